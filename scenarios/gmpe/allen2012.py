@@ -1,0 +1,52 @@
+"""Allen (2012), Geoscience Australia Record 2012/69: south-eastern Australia, on rock."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from scenarios.gmpe.base import Context, GroundMotionModel, Row, at_period
+
+_DEEP_KM = 10.0
+
+
+def _by_depth(imt: str, context: Context, equation: Callable[[Row], Any]) -> np.ndarray:
+    deep = np.asarray(context.hypocentre_depth_km) >= _DEEP_KM
+    if deep.all() or not deep.any():
+        return at_period("allen2012_deep" if deep.all() else "allen2012_shallow", imt, equation)
+    return np.where(deep, at_period("allen2012_deep", imt, equation), at_period("allen2012_shallow", imt, equation))
+
+
+class Allen2012(GroundMotionModel):
+    """With m = M - 4, r1 = 90 + c8 m and r2 = 150 + c11 m:
+
+    log10 Y[cm/s2] = c0 + c1 m + c2 m^2 + (c3 + c4 m) log10 sqrt(min(R, r1)^2 + (1 + c5 m)^2)
+                     + (c6 + c7 m) log10 max(R / r1, 1) + (c9 + c10 m) log10 max(R / r2, 1)
+    """
+
+    name = "Allen2012"
+    distances = ("rrup_km",)
+    reference_vs30 = 820.0
+    magnitude_range = (4.0, 7.5)
+    max_distance_km = 400.0
+
+    def ln_median(self, imt: str, context: Context) -> np.ndarray:
+        m, r = context.magnitude - 4, context.rrup_km
+
+        def equation(c: Row) -> np.ndarray:
+            r1, r2 = 90 + c["c8"] * m, 150 + c["c11"] * m
+            return (
+                np.log(10) * (c["c0"] + c["c1"] * m + c["c2"] * m * m)
+                - np.log(980.665)
+                + (c["c3"] + c["c4"] * m) / 2 * np.log(np.minimum(r, r1) ** 2 + (1 + c["c5"] * m) ** 2)
+                + (c["c6"] + c["c7"] * m) * np.log(np.maximum(r / r1, 1))
+                + (c["c9"] + c["c10"] * m) * np.log(np.maximum(r / r2, 1))
+            )
+
+        return _by_depth(imt, context, equation)
+
+    def sigma(self, imt: str, context: Context) -> np.ndarray:
+        return _by_depth(imt, context, lambda c: c["sigma"] * np.log(10))
+
+    def signature(self, earthquake: Context) -> Hashable:
+        return earthquake.magnitude, earthquake.hypocentre_depth_km >= _DEEP_KM

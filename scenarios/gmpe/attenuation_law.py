@@ -1,0 +1,50 @@
+"""The general attenuation law for PGA, and the presets in table 1 of Faschingbauer, Diamantidis and Scherer."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from scenarios.gmpe.base import Context, GroundMotionModel
+
+
+class AttenuationLaw(GroundMotionModel):
+    """Median PGA[g] = b1 exp(b2 M) (R + k)^-b3, with R the hypocentral distance, at least 1 km.
+
+    `variation` is the coefficient of variation of the lognormal error. Where none is published it is 0.2, the least
+    that the table's authors think possible. The laws name no ground, so it is taken as rock of 760 m/s.
+    """
+
+    distances = ("rhypo_km",)
+    reference_vs30 = 760.0
+    magnitude_range = (4.0, 8.0)
+
+    def __init__(self, name: str, b1: float, b2: float, b3: float, k_km: float = 0.0, variation: float = 0.2) -> None:
+        self.name, self.b1, self.b2, self.b3, self.k_km, self.variation = name, b1, b2, b3, k_km, variation
+
+    def ln_median(self, imt: str, context: Context) -> np.ndarray:
+        if imt != "PGA":
+            raise KeyError(imt)
+        distance = np.maximum(context.rhypo_km, 1) + self.k_km
+        return np.log(self.b1) + self.b2 * context.magnitude - self.b3 * np.log(distance)
+
+    def sigma(self, imt: str, context: Context) -> float:
+        return float(np.sqrt(np.log1p(self.variation**2)))
+
+    def signature(self, earthquake: Context) -> Hashable:
+        return earthquake.magnitude
+
+
+# The table heads b1 "% g", but its values are in g. Its eleventh row, Sabetta and Pugliese (1987), is left out: in
+# this form it gives 0.018 g at M 6 and 20 km, where the others give 0.08 to 0.25 g.
+PRESETS = (
+    AttenuationLaw("Donovan1973", 1.1, 0.51, 1.32, 25, 0.71),
+    AttenuationLaw("McGuire1974", 0.48, 0.64, 1.3, 25, 0.22),
+    AttenuationLaw("EstevaVillaverde1973", 5.7, 0.8, 2.0, 40, 0.64),
+    AttenuationLaw("MilneDavenport1969", 0.04, 0.99, 1.39),
+    AttenuationLaw("Davenport1972", 0.279, 0.8, 1.64),
+    AttenuationLaw("KatayamaSaeki1978", 0.02, 0.7, 0.8),
+    AttenuationLaw("MauKao1978", 0.38, 0.876, 1.836, 20),
+    AttenuationLaw("DonovanBornstein1977", 0.073, 0.756, 1.01, 25),
+    AttenuationLaw("AhornerRosenhauer1975", 1.28, 0.8, 2.0, 13),
+    AttenuationLaw("Makropoulos1978", 2.2, 0.7, 1.8, 20, 0.5),
+)

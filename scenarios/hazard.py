@@ -1,0 +1,136 @@
+"""Hazard curves: given by the user, or integrated over the sources."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from scenarios.compiled import kernel
+from scenarios.imt import period_s
+from scenarios.ruptures import Ruptures
+from scenarios.shaking import ModelSet
+from scenarios.sources import Source
+from scenarios.sphere import Sites
+
+LEVELS_G = np.geomspace(1e-3, 10, 81)
+PGV_PER_SA10 = 980.665 / (2 * np.pi) / 1.65  # cm/s per g: the Newmark and Hall relation that Hazus uses
+_Z_LIMIT, _Z_STEPS = 7.0, 2800
+
+
+@dataclass(frozen=True)
+class HazardCurve:
+    """Annual rates at which rising levels of one measure are exceeded. Look-ups are log-log, and NaN off the curve."""
+
+    levels: np.ndarray
+    rates: np.ndarray
+
+    def level_at(self, rate: ArrayLike) -> np.ndarray:
+        return _log_log(rate, self.rates[::-1], self.levels[::-1])
+
+    def rate_at(self, level: ArrayLike) -> np.ndarray:
+        return _log_log(level, self.levels, self.rates)
+
+
+def _log_log(x: ArrayLike, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+    keep = (xs > 0) & (ys > 0)
+    if not keep.any():
+        return np.full(np.shape(x), np.nan)
+    ln_x, ln_xs = np.log(x), np.log(xs[keep])
+    inside = (ln_x > ln_xs[0] - 1e-6) & (ln_x < ln_xs[-1] + 1e-6)
+    return np.where(inside, np.exp(np.interp(ln_x, ln_xs, np.log(ys[keep]))), np.nan)
+
+
+def curve_for(curves: dict[str, HazardCurve], imt: str) -> tuple[HazardCurve, tuple[str, ...]]:
+    """The curve of a measure, and the two that it lies between if the spectrum was interpolated in log-log."""
+    if imt in curves:
+        return curves[imt], ()
+    period = period_s(imt)
+    shorter = [name for name in curves if name != "PGV" and period_s(name) < period]
+    longer = [name for name in curves if name != "PGV" and period_s(name) > period]
+    if not (shorter and longer and imt.startswith("SA")):
+        raise KeyError(imt)
+    below, above = max(shorter, key=period_s), min(longer, key=period_s)
+    share = np.log(period / period_s(below)) / np.log(period_s(above) / period_s(below))
+    rates = curves[below].rates[curves[below].rates > 0]
+    levels = curves[below].level_at(rates) ** (1 - share) * curves[above].level_at(rates) ** share
+    known = np.isfinite(levels)
+    if not known.any():
+        raise KeyError(imt)
+    return HazardCurve(levels[known], rates[known]), (below, above)
+
+
+@dataclass(frozen=True)
+class Hazard:
+    """Curves by measure at one site: with the models' scatter, and from their medians alone."""
+
+    curves: dict[str, HazardCurve]
+    median_curves: dict[str, HazardCurve]
+
+    def rate_correction(self, imt: str, levels: np.ndarray) -> np.ndarray:
+        """Rate without scatter over rate with scatter; zero where no source's median reaches the level."""
+        return np.nan_to_num(self.median_curves[imt].rate_at(levels) / self.curves[imt].rate_at(levels))
+
+
+@kernel
+def _exceedance(
+    ln_median: np.ndarray, sigma: np.ndarray, rate: np.ndarray, ln_levels: np.ndarray, survival: np.ndarray
+) -> np.ndarray:
+    """Summed rates above each level: row 0 with scatter, row 1 without. `survival` tabulates P(Z > z)."""
+    out = np.zeros((2, len(ln_levels)))
+    for i in range(len(rate)):
+        steps = _Z_STEPS / (2 * _Z_LIMIT) / max(sigma[i], 1e-9)
+        for k in range(len(ln_levels)):
+            position = max((ln_levels[k] - ln_median[i]) * steps + _Z_STEPS / 2, 0.0)
+            if position >= _Z_STEPS:
+                break
+            node = int(position)
+            out[0, k] += rate[i] * (survival[node] + (position - node) * (survival[node + 1] - survival[node]))
+            if ln_median[i] > ln_levels[k]:
+                out[1, k] += rate[i]
+    return out
+
+
+def _ruptures(source: Source, site: Sites, reach_km: float) -> Iterator[tuple[Ruptures, np.ndarray]]:
+    place, weight = source.quadrature(site.lon[0], site.lat[0], reach_km)
+    if source.recurrence is None or not len(weight):
+        return
+    active = np.flatnonzero(source.recurrence.rates)
+    step = max(1, 30_000 // len(weight))
+    for start in range(0, len(active), step):
+        bins = active[start : start + step]
+        magnitude = np.repeat(source.recurrence.magnitudes[bins], len(weight))
+        rate = np.outer(source.recurrence.rates[bins], weight).ravel()
+        yield source.ruptures(magnitude, np.tile(place, (len(bins), 1))), rate
+
+
+def compute_hazard(
+    sources: Sequence[Source],
+    models: ModelSet,
+    site: Sites,
+    imts: Sequence[str],
+    truncation: float = 3.0,
+    reach_km: float = 300.0,
+    levels_g: np.ndarray = LEVELS_G,
+) -> Hazard:
+    """Mean hazard: rate(Y > y) = sum over ruptures and models of rate x weight x P(Y > y) (ISO 13824, E.5 and E.6).
+
+    Residuals are cut at plus and minus `truncation` standard deviations.
+    """
+    z = np.linspace(-_Z_LIMIT, _Z_LIMIT, _Z_STEPS + 1)
+    cut = ndtr(-max(truncation, 1e-9))
+    survival = np.clip((ndtr(-z) - cut) / (1 - 2 * cut), 0, 1)
+    levels = [levels_g * (100 if imt == "PGV" else 1) for imt in imts]
+    totals = np.zeros((len(imts), 2, len(levels_g)))
+    for source in sources:
+        for ruptures, rate in _ruptures(source, site, reach_km):
+            for shaking, weight in models.branches(source.region):
+                context = shaking.context(ruptures, site)
+                for k, ln_median in enumerate(shaking.ln_medians(imts, context)):
+                    sigma = np.zeros_like(ln_median) + shaking.model.sigma(imts[k], context)
+                    totals[k] += weight * _exceedance(
+                        ln_median.ravel(), sigma.ravel(), rate, np.log(levels[k]), survival
+                    )
+    scattered, medians = ({imt: HazardCurve(levels[k], totals[k, row]) for k, imt in enumerate(imts)} for row in (0, 1))
+    return Hazard(scattered if truncation > 0 else medians, medians)

@@ -1,0 +1,173 @@
+"""Motion at the ground surface: a ground-motion model, on each site's soil."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scenarios.gmpe.base import Context, GroundMotionModel
+from scenarios.gmpe.boore2014 import site_term
+from scenarios.imt import SA03, SA10, period_s
+from scenarios.ruptures import Ruptures
+from scenarios.sphere import Sites
+
+# NEHRP site factors from before 2015, for classes E to A, at the rock accelerations of the first row (g).
+_FA = np.array(
+    [
+        [0.25, 0.5, 0.75, 1.0, 1.25],
+        [2.5, 1.7, 1.2, 0.9, 0.9],
+        [1.6, 1.4, 1.2, 1.1, 1.0],
+        [1.2, 1.2, 1.1, 1.0, 1.0],
+        [1.0] * 5,
+        [0.8] * 5,
+    ]
+)
+_FV = np.array(
+    [
+        [0.1, 0.2, 0.3, 0.4, 0.5],
+        [3.5, 3.2, 2.8, 2.4, 2.4],
+        [2.4, 2.0, 1.8, 1.6, 1.5],
+        [1.7, 1.6, 1.5, 1.4, 1.3],
+        [1.0] * 5,
+        [0.8] * 5,
+    ]
+)
+CLASS_LIMITS_VS30 = (180.0, 360.0, 760.0, 1500.0)
+
+
+def _class_index(vs30: np.ndarray | float) -> np.ndarray:
+    """0 for E to 4 for A. D starts at 180 m/s; C, B and A start above their limits, so 760 is class C."""
+    return np.searchsorted(CLASS_LIMITS_VS30[1:], vs30, "left") + np.greater_equal(vs30, CLASS_LIMITS_VS30[0])
+
+
+def nehrp_class(vs30: np.ndarray) -> np.ndarray:
+    return np.array(list("EDCBA"))[_class_index(vs30)]
+
+
+def nehrp_factor(short_period: bool, vs30: np.ndarray | float, rock_g: np.ndarray) -> np.ndarray:
+    """Fa by the rock's SA(0.3), or Fv by its SA(1.0): linear between rows, constant outside."""
+    table = _FA if short_period else _FV
+    position = np.interp(rock_g, table[0], np.arange(5))
+    column, row = np.minimum(position.astype(int), 3), _class_index(vs30) + 1
+    return table[row, column] + (position - column) * (table[row, column + 1] - table[row, column])
+
+
+def moved_to_soil(
+    motion_g: dict[str, np.ndarray], from_vs30: float, to_vs30: float, method: str
+) -> dict[str, np.ndarray]:
+    """Motions on one rock, as they would be on other ground. A missing PGA or SA(0.3) is 2.5 times apart from the other."""
+    pga = motion_g["PGA"] if "PGA" in motion_g else motion_g.get(SA03, next(iter(motion_g.values()))) / 2.5
+
+    def factor(imt: str, vs30: float) -> np.ndarray | float:
+        if method == "nehrp":
+            short = period_s(imt) <= 0.5
+            return nehrp_factor(short, vs30, motion_g.get(SA03, 2.5 * pga) if short else motion_g.get(SA10, pga))
+        return np.exp(site_term(imt, vs30, pga)) if method == "ss14" else 1.0
+
+    return {imt: motion * factor(imt, to_vs30) / factor(imt, from_vs30) for imt, motion in motion_g.items()}
+
+
+def rupture_terms(ruptures: Ruptures) -> dict[str, np.ndarray]:
+    return {name: getattr(ruptures, name) for name in ("magnitude", "rake", "dip", "hypocentre_depth_km", "top_km")}
+
+
+@dataclass(frozen=True)
+class Shaking:
+    """A model with the study's choices.
+
+    amplification: "ss14", "nehrp" or "none"; a model with its own site term uses that instead.
+    tau_share: tau / sigma for a model that gives the total only.
+    scale: a factor on every motion.
+    """
+
+    model: GroundMotionModel
+    amplification: str = "ss14"
+    tau_share: float = 0.5
+    scale: float = 1.0
+
+    def provides(self, imt: str) -> bool:
+        try:
+            self.ln_medians([imt], self.at_distance(6.0, np.array([10.0]), 400.0))
+        except KeyError:
+            return False
+        return True
+
+    @property
+    def gives_tau(self) -> bool:
+        return type(self.model).tau is not GroundMotionModel.tau
+
+    def at_distance(self, magnitude: np.ndarray | float, distance_km: np.ndarray, vs30: float) -> Context:
+        """A nominal earthquake, with every kind of distance the same."""
+        return Context(magnitude, vs30=vs30, **dict.fromkeys(self.model.distances, distance_km))
+
+    def context(self, ruptures: Ruptures, sites: Sites) -> Context:
+        """Terms that broadcast to (ruptures, sites)."""
+        terms = {name: value[:, None] for name, value in rupture_terms(ruptures).items()}
+        terms |= {kind: ruptures.distance(kind, sites).astype(float) for kind in self.model.distances}
+        return Context(vs30=sites.vs30, **terms)
+
+    def ln_medians(self, imts: Sequence[str], context: Context) -> list[np.ndarray]:
+        reference = self.model.reference_vs30
+        rock = context if reference is None else replace(context, vs30=reference)
+        motion = [self.model.ln_median(imt, rock) for imt in imts]
+        if reference is not None and self.amplification == "ss14":
+            pga = np.exp(self.model.ln_median("PGA", rock))
+            pga_760 = pga * np.exp(-site_term("PGA", reference, pga))
+            motion = [
+                ln_y + site_term(imt, context.vs30, pga_760) - site_term(imt, reference, pga_760)
+                for imt, ln_y in zip(imts, motion, strict=True)
+            ]
+        elif reference is not None and self.amplification == "nehrp":
+            motion = [ln_y + self._ln_nehrp(imt, rock, context.vs30) for imt, ln_y in zip(imts, motion, strict=True)]
+        return [ln_y + np.log(self.scale) for ln_y in motion]
+
+    def _ln_nehrp(self, imt: str, rock: Context, vs30: np.ndarray) -> np.ndarray:
+        short = period_s(imt) <= 0.5
+        try:
+            rock_g = np.exp(self.model.ln_median(SA03 if short else SA10, rock))
+        except KeyError:  # a model of PGA alone: the standard spectrum has SA(0.3) = 2.5 PGA and SA(1.0) = PGA
+            rock_g = np.exp(self.model.ln_median("PGA", rock)) * (2.5 if short else 1.0)
+        return np.log(nehrp_factor(short, vs30, rock_g))
+
+    def scatter(self, imt: str, context: Context) -> tuple[np.ndarray, np.ndarray]:
+        """Between-event and within-event standard deviations."""
+        sigma, tau = np.asarray(self.model.sigma(imt, context)), self.model.tau(imt, context)
+        between = self.tau_share * sigma if tau is None else np.asarray(tau)
+        return between, np.sqrt(np.maximum(sigma**2 - between**2, 0))
+
+    def median_field(self, ruptures: Ruptures, sites: Sites, imts: Sequence[str]) -> np.ndarray:
+        """ln motion, shape (ruptures, measures, sites)."""
+        medians = self.ln_medians(imts, self.context(ruptures, sites))
+        return np.stack([np.broadcast_to(ln_y, (len(ruptures), len(sites))) for ln_y in medians], axis=1)
+
+    def outside_range(self, magnitude: np.ndarray, distance_km: np.ndarray, vs30: np.ndarray) -> list[str]:
+        """One phrase for each way in which these values leave the model's range."""
+        model, found = self.model, []
+        low, high = model.magnitude_range
+        if len(magnitude) and (magnitude.min() < low - 1e-9 or magnitude.max() > high + 1e-9):
+            worst = magnitude.max() if magnitude.max() > high else magnitude.min()
+            found.append(f"magnitude {worst:.3g} (it holds from {low:g} to {high:g})")
+        if len(distance_km) and distance_km.max() > model.max_distance_km:
+            found.append(f"{distance_km.max():.0f} km (it holds to {model.max_distance_km:g} km)")
+        low, high = model.vs30_range
+        count = int(((vs30 < low) | (vs30 > high)).sum())
+        if count and (model.reference_vs30 is None or self.amplification == "ss14"):
+            found.append(f"the Vs30 of {count:,} units (its site term holds from {low:g} to {high:g} m/s)")
+        return found
+
+
+@dataclass(frozen=True)
+class ModelSet:
+    """Weighted models. `weights` has one weight for each model, by tectonic region; the key "" serves any region."""
+
+    models: tuple[Shaking, ...]
+    weights: dict[str, np.ndarray]
+
+    def weights_for(self, region: str) -> np.ndarray:
+        return self.weights[region if region in self.weights else ""]
+
+    def branches(self, region: str = "") -> list[tuple[Shaking, float]]:
+        return [(model, float(w)) for model, w in zip(self.models, self.weights_for(region), strict=True) if w > 0]
+
+    def changed(self, **choices: object) -> "ModelSet":
+        return replace(self, models=tuple(replace(model, **choices) for model in self.models))  # type: ignore[arg-type]

@@ -1,0 +1,93 @@
+"""Positions on a sphere of radius 6371 km, and flat maps in kilometres around a point of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+RADIUS_KM = 6371.0
+KM_PER_DEGREE = RADIUS_KM * np.pi / 180
+
+
+def unit_vectors(lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
+    """Directions from the Earth's centre, with x, y and z on the first axis."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    return np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+
+
+def lon_lat(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    x, y, z = vectors
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
+def distance_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLike) -> np.ndarray:
+    """Great-circle distance; the arguments broadcast."""
+    phi1, phi2 = np.radians(lat1), np.radians(lat2)
+    across = np.sin(np.radians(np.subtract(lon2, lon1)) / 2) ** 2
+    haversine = np.sin((phi2 - phi1) / 2) ** 2 + np.cos(phi1) * np.cos(phi2) * across
+    return 2 * RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def centroid(lon: np.ndarray, lat: np.ndarray, weights: np.ndarray | None = None) -> tuple[float, float]:
+    """The weighted mean position, also across the 180th meridian."""
+    x, y = lon_lat(np.average(unit_vectors(lon, lat), axis=1, weights=weights))
+    return float(x), float(y)
+
+
+def unwrap(lon: ArrayLike, around: float) -> np.ndarray:
+    """Longitudes moved by whole turns to within 180 degrees of `around`."""
+    return np.asarray(lon) - 360 * np.round(np.subtract(lon, around) / 360)
+
+
+def frame(lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
+    """The east, north and up directions at each point: shape (..., 3, 3)."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    east = np.array([-np.sin(lam), np.cos(lam), np.zeros_like(lam)])
+    north = np.array([-np.sin(phi) * np.cos(lam), -np.sin(phi) * np.sin(lam), np.cos(phi)])
+    return np.ascontiguousarray(np.moveaxis(np.array([east, north, unit_vectors(lon, lat)]), (0, 1), (-2, -1)))
+
+
+def to_map(axes: np.ndarray, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
+    """Stereographic km east and north of a frame's origin, shape (..., 2). Lengths err by 0.06% at 300 km."""
+    east, north, up = np.einsum("ij,j...->i...", axes, unit_vectors(lon, lat))
+    scale = 2 * RADIUS_KM / np.maximum(1 + up, 1e-9)
+    return np.stack([east * scale, north * scale], axis=-1)
+
+
+def from_map(axes: np.ndarray, points_km: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The inverse of `to_map`; `axes` is one frame, or one for each point."""
+    x, y = points_km[..., 0] / (2 * RADIUS_KM), points_km[..., 1] / (2 * RADIUS_KM)
+    local = np.stack([2 * x, 2 * y, 1 - x * x - y * y], axis=-1)
+    return lon_lat(np.einsum("...ij,...i->j...", axes, local))
+
+
+@dataclass(frozen=True)
+class Sites:
+    """Points on the surface, in degrees, and their Vs30 in m/s."""
+
+    lon: np.ndarray
+    lat: np.ndarray
+    vs30: np.ndarray
+
+    @classmethod
+    def one(cls, lon: float, lat: float, vs30: float = 760.0) -> "Sites":
+        return cls(np.array([lon], float), np.array([lat], float), np.array([vs30], float))
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+    @cached_property
+    def vectors(self) -> np.ndarray:
+        return unit_vectors(self.lon, self.lat)
+
+    def clusters(self, weights: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Longitude, latitude and summed weight of at most `most` grid cells that cover the sites."""
+        points = to_map(frame(*centroid(self.lon, self.lat)), self.lon, self.lat)
+        side = int(np.sqrt(most))
+        cell = ((points - points.min(0)) / (np.ptp(points, axis=0).max() * 1.000001 + 1e-9) * side).astype(int)
+        key = cell[:, 0] * side + cell[:, 1]
+        pull = weights + 1e-9
+        sums = np.array([np.bincount(key, pull * axis) for axis in self.vectors])
+        used = np.bincount(key) > 0
+        return (*lon_lat(sums[:, used]), np.bincount(key, weights)[used])
