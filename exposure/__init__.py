@@ -1,0 +1,1 @@
+"""Who is where, in what, and on what ground: units, building classes, occupancy and soil."""

@@ -1,0 +1,51 @@
+"""The default mapping from GEM building taxonomy strings to Hazus types. docs/inputs.md tabulates it."""
+
+import re
+
+from exposure.classes import with_storeys
+
+_CODE = {"CDN": "pre", "CDL": "low", "CDM": "moderate", "CDH": "high"}
+_DUCTILITY = {"DNO": "pre", "DUL": "low", "DUM": "moderate", "DUH": "high", "DUC": "moderate"}
+_HEIGHT = re.compile(r"\b(?:HBET|HEX|HAPP|H):?(\d+)(?:[-,](\d+))?")
+
+
+def _structure(words: list[str], storeys: float) -> str | None:
+    has = set(words)
+    material = words[1] if words[0] == "MIX" and len(words) > 1 else words[0]
+    if words[0] == "MIX" and "MUR" in has:
+        return "URM"
+    if material in ("CR", "SRC") or (words[0] == "MIX" and "PC" in has):
+        if has & {"PC", "PCPS"}:
+            return "PC1" if "LWAL" in has and storeys <= 2 else "PC2"
+        if has & {"LFINF", "LFLSINF"}:
+            return "C3"
+        return "C2" if has & {"LWAL", "LDUAL"} else "C1"
+    if material == "S":
+        if "SL" in has:
+            return "S3"
+        systems = (("LFINF", "S5"), ("LFBR", "S2"), ("LDUAL", "S4"), ("LWAL", "S4"))
+        return next((structure for system, structure in systems if system in has), "S1")
+    if material == "W":
+        return "W2" if storeys > 2 or has & {"WHE", "COM", "IND"} else "W1"
+    if material in ("MR", "MCF"):
+        return "RM2" if storeys > 7 or (material == "MR" and "FC" in has) else "RM1"
+    return "URM" if material == "MUR" and not has & {"ADO", "STRUB"} else None
+
+
+def from_gem(taxonomy: str, storeys: float | None = None) -> tuple[str, str | None] | None:
+    """The Hazus type and any code level of a string such as "CR/LFINF+CDL/HBET:4-7/RES".
+
+    A range of heights counts as its middle, and no height as low-rise. Adobe, earth, rubble stone and unknown
+    materials give None: Hazus has nothing as weak, so the user must choose.
+    """
+    text = taxonomy.upper().replace(" ", "")
+    if "/" not in text and "+" not in text:
+        return None
+    height = _HEIGHT.search(text)
+    if storeys is None:
+        storeys = (int(height[1]) + int(height[2] or height[1])) / 2 if height else 1
+    words = re.findall(r"[A-Z]+", text)
+    structure = _structure(words, storeys) if words else None
+    name = with_storeys(structure, storeys) if structure else None
+    level = next((table[word] for table in (_CODE, _DUCTILITY) for word in words if word in table), None)
+    return (name, level) if name else None

@@ -1,0 +1,1 @@
+"""Shaking to damage to casualties, for one building class."""

@@ -1,0 +1,1 @@
+"""Losses over units and events, F-N curves, criteria and individual risk."""
