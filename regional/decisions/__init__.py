@@ -1,0 +1,1 @@
+"""From verdict to decision: code targets, grades, proportional retrofit, cost and benefit, and upgrade plans."""

@@ -1,0 +1,54 @@
+"""Five grades of long- and short-term risk tolerance (Babič and Dolšek)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+GRADES = ("AA", "A", "B", "C", "D")
+COLLAPSE_LIMITS = (1e-5, 2e-4, 1e-3)
+LOSS_LIMITS = (2e-4, 1e-3, 5e-3)
+REFERENCE_YEARS = 5.0
+
+
+@dataclass(frozen=True)
+class Grading:
+    """Today's grade as a place in `GRADES` (-1 if unknown), and years until C and D (infinite for never)."""
+
+    initial: np.ndarray
+    years_to_c: np.ndarray
+    years_to_d: np.ndarray
+
+    def at(self, years: float) -> np.ndarray:
+        """The grades' letters after so many years; "" where unknown."""
+        index = np.where(years >= self.years_to_d, 4, np.where(years >= self.years_to_c, 3, self.initial))
+        return np.array([*GRADES, ""])[index]
+
+
+def grade(risk: ArrayLike, limits: Sequence[float], reference_years: float = REFERENCE_YEARS) -> Grading:
+    """AA below R_A, A below R_B, B below R_C, else C; NaN is unknown.
+
+    B falls to C after t_ref (R_C - P) / (P - R_B) years, and B and C fall to D after t_ref (R_C - R_B) / (P - R_B).
+    """
+    p, (_, r_b, r_c) = np.asarray(risk, float), limits
+    with np.errstate(divide="ignore", invalid="ignore"):
+        pace = reference_years / np.maximum(p - r_b, 0)
+        to_c, to_d = np.where(p >= r_c, 0, (r_c - p) * pace), (r_c - r_b) * pace
+    return Grading(np.where(np.isnan(p), -1, np.searchsorted(limits, p, "right")), to_c, to_d)
+
+
+def envelope(first: Grading, second: Grading) -> Grading:
+    """The lower grade at each time."""
+    return Grading(
+        np.maximum(first.initial, second.initial),
+        np.fmin(first.years_to_c, second.years_to_c),
+        np.fmin(first.years_to_d, second.years_to_d),
+    )
+
+
+def cumulative_limits(years: float, limits: Sequence[float], reference_years: float = REFERENCE_YEARS) -> list[float]:
+    """The cumulative risk at which the grade becomes A, B, C and D (equations 2.4, 2.5, 2.8 and 2.9)."""
+    r_a, r_b, r_c = limits
+    to_c = (r_b * years**2 + r_c * reference_years * years) / (years + reference_years)
+    return [r_a * years, r_b * years, to_c, r_b * years + (r_c - r_b) * reference_years]
