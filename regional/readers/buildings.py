@@ -1,0 +1,230 @@
+"""Which buildings each unit's people are in: from shares in the study, a building table, or the rows themselves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from regional.errors import refusal, some
+from regional.readers import layout
+from regional.readers.entries import (
+    CLASS,
+    LEVEL,
+    MEASURE_WORDS,
+    STOREYS,
+    YEAR,
+    Entries,
+    class_column,
+    measure_in,
+    wide_label,
+)
+from regional.readers.formats import read_table
+from regional.readers.reading import Reading
+from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, key_of
+from regional.readers.taxonomy import Classifier
+from regional.readers.units import ID, POPULATION, Units
+from regional.settings.inputs import Exposure
+
+_AMOUNTS = tuple(word for words in MEASURE_WORDS.values() for word in words)
+_OTHER_ROLES = {*ID, *POPULATION, *LONGITUDE, *LATITUDE, *STOREYS, *YEAR, *LEVEL, "name", "vs30", "column1"}
+
+
+@dataclass
+class Mix:
+    """Entries grouped by key: a unit, a group or the region. A unit with no entries has the key -1."""
+
+    entries: Entries
+    measure: str
+    key_of_row: np.ndarray
+    key_of_unit: np.ndarray
+
+    @property
+    def keys(self) -> int:
+        return int(max(self.key_of_row.max(), self.key_of_unit.max())) + 1
+
+    @property
+    def key(self) -> np.ndarray:
+        return self.key_of_row[self.entries.row]
+
+    def totals(self) -> np.ndarray:
+        return np.bincount(self.key, self.entries.amount, self.keys)
+
+    def by_key(self, by_unit: np.ndarray) -> np.ndarray:
+        known = self.key_of_unit >= 0
+        return np.bincount(self.key_of_unit[known], by_unit[known], self.keys)
+
+
+def read_mix(
+    reading: Reading, settings: Exposure, units: Units, population: np.ndarray | None, classifier: Classifier
+) -> Mix:
+    """The mix of a study whose units have no class column of their own."""
+    if isinstance(settings.buildings, dict):
+        shares = {label: share for label, share in settings.buildings.items() if share > 0}
+        count = len(shares)
+        entries = Entries(None, np.zeros(count, int), np.arange(count), list(shares), np.array(list(shares.values())))
+        reading.log.understood["Buildings"] = "the study's shares of people, in every unit"
+        return Mix(entries, "shares", np.zeros(1, int), np.zeros(len(units), int))
+    if settings.buildings is None:
+        table, key, keys = units.table, None, (units.of_row, np.arange(len(units)))
+    else:
+        hints = (*CLASS, "w1", "urml")
+        table = read_table(
+            reading,
+            settings.buildings,
+            "[exposure] buildings",
+            settings.buildings_layer,
+            hints,
+            "[exposure] buildings_layer",
+        )
+        key, keys = _join(table, settings, units, population, classifier)
+    column = class_column(table, settings, classifier) if table is not units.table else None
+    with reading.log.stage():
+        entries, headers = (
+            _long(table, column, settings) if column else _wide(table, key, settings, classifier, table is units.table)
+        )
+    if not column and table is not units.table and len(np.unique(keys[0])) < len(table) and not _has_traits(table):
+        repeated = pd.Series(keys[0]).duplicated(keep=False).to_numpy()
+        remedy = (
+            "Give each one row"
+            if key
+            else "Name the column that says which unit or group each is for with [exposure] buildings_key"
+        )
+        with reading.log.stage():
+            table.complain(repeated, key, "several rows describe the same place", remedy)
+    mix = Mix(entries, settings.measure or measure_in(headers) or "", *keys)
+    _settle_measure(mix, table, population)
+    scope = f'for each "{key}"' if key else "for each unit" if table is units.table else "for the whole region"
+    layout_name = f'classes in "{column}"' if column else "one column for each class"
+    reading.log.understood["Buildings"] = f"{table.name}: {mix.measure} {scope}, {layout_name}"
+    return mix
+
+
+def _has_traits(table: Table) -> bool:
+    return any(table.find(names, first=True) for names in (STOREYS, YEAR, LEVEL))
+
+
+def _long(table: Table, column: str, settings: Exposure) -> tuple[Entries, list[str]]:
+    """People are preferred to shares, and shares to counts. With no amount at all, each row is one building."""
+    order = (settings.measure,) if settings.measure else ("people", "shares", "counts")
+    names = [word for measure in order for word in MEASURE_WORDS[measure]]
+    phrased = [key_of(name) for name in table.columns if measure_in([name]) and table.is_numeric(name)]
+    amount = table.find([*names, *phrased, "amount"], settings.amount, "[exposure] amount", first=True)
+    if amount is None:
+        known = (
+            *_OTHER_ROLES,
+            *map(key_of, filter(None, (settings.buildings_key, settings.id, settings.storeys, settings.year_built))),
+        )
+        others = [name for name in table.columns if table.is_numeric(name) and bare_key(name) not in known]
+        if others and settings.measure != "counts":
+            remedy = 'Name it with [exposure] amount, or set measure = "counts" if each row is one building'
+            raise refusal(table.name, f"it is unclear whether {some(others)} holds the amount of each class", remedy)
+        return Entries.long(table, column, np.ones(len(table))), ["count"]
+    kind = "share" if (settings.measure or measure_in([amount])) in ("shares", None) else "count"
+    return Entries.long(table, column, table.numbers(amount, 0, kind=kind)), [amount]
+
+
+def _wide(
+    table: Table, key: str | None, settings: Exposure, classifier: Classifier, own: bool
+) -> tuple[Entries, list[str]]:
+    columns = [name for name in table.columns if name != key and classifier.knows(wide_label(name))]
+    if not columns:
+        remedy = "Add buildings = { W1 = 0.8, URML = 0.2 }, or a file of them, or name the column with building_class"
+        raise refusal("[exposure] buildings" if own else table.name, "no building classes were found", remedy)
+    if twice := [name for name in columns if name in table.repeated]:
+        raise refusal(table.name, f"the column {some(twice)} appears twice", "Add the two together")
+    named = {key_of(value) for value in settings.model_dump().values() if isinstance(value, str)}
+    others = [
+        name
+        for name in table.columns
+        if name not in (*columns, key)
+        and table.is_numeric(name)
+        and not layout.TOTAL.fullmatch(name)
+        and bare_key(name) not in _OTHER_ROLES
+        and key_of(name) not in named
+    ]
+    if own and others and settings.measure in ("people", "counts"):
+        table.log.warn(f"{table.name}: the columns {some(others)} are no building classes and were not counted.")
+    columns += [] if own else others  # so that they are listed as unknown, with their people
+    return Entries.wide(table, columns), [name for name in columns if wide_label(name) != name]
+
+
+def _settle_measure(mix: Mix, table: Table, population: np.ndarray | None) -> None:
+    """Where no header or setting says what the amounts are, their sums must."""
+    totals = mix.totals()
+    needed = totals > 0 if population is None else mix.by_key(population) > 0
+    whole = next((w for w in (1, 100) if (np.abs(totals[needed] / w - 1) <= 0.0201).sum() > needed.sum() / 2), None)
+    if not mix.measure:
+        as_people = population is not None and np.allclose(totals[needed], mix.by_key(population)[needed], 0.02, 1)
+        fractions = (mix.entries.amount <= 1).all()
+        mix.measure = "people" if as_people else "shares" if whole or fractions else ""
+    if not mix.measure:
+        cause = f"the amounts sum to {totals[needed][:1].sum():g}, which is neither 1, 100 nor the population"
+        raise refusal(table.name, cause, 'Correct them, or set [exposure] measure = "people" or "counts"')
+    with table.log.stage():
+        if mix.measure == "shares":
+            wrong = needed & (np.abs(totals / (whole or 1) - 1) > 0.0201)
+            cause = f"the shares sum to {some([f'{total:g}' for total in totals[wrong][:9]], 4)}"
+            table.complain(wrong[mix.key_of_row], None, cause, "Make them sum to 1, or to 100")
+        else:
+            table.complain(
+                (needed & (totals == 0))[mix.key_of_row],
+                None,
+                "people live here, but in no class",
+                "Fill in the classes",
+            )
+
+
+def _join(
+    table: Table, settings: Exposure, units: Units, population: np.ndarray | None, classifier: Classifier
+) -> tuple[str | None, tuple[np.ndarray, np.ndarray]]:
+    """The table's key column, and the key of each row and each unit."""
+    pair = _key_columns(table, settings, units, classifier)
+    if pair is None:
+        return None, (np.zeros(len(table), int), np.zeros(len(units), int))
+    key, unit_column = pair
+    ours = units.frame["id"].to_numpy(object) if unit_column is None else units.label(unit_column)
+    theirs = table.text(key)
+    fold = pd.Series(ours).str.casefold().nunique() == pd.Series(ours).nunique()
+    key_of_row, keys = pd.factorize(pd.Series(theirs).str.casefold() if fold else pd.Series(theirs))
+    key_of_unit = pd.Index(keys).get_indexer(pd.Series(ours).str.casefold() if fold else pd.Series(ours))
+    lacking = (key_of_unit < 0) & (True if population is None else population > 0)
+    spare = list(pd.unique(theirs[~np.isin(key_of_row, key_of_unit)]))
+    if lacking.any():
+        people = "" if population is None else f" ({population[lacking].sum():,.0f} people)"
+        cause = f"no buildings for {some(list(pd.unique(ours[lacking])))}{people}"
+        cause += f"; no unit for its {some(spare)}" if spare else ""
+        raise refusal(
+            f'{table.name}, column "{key}"', cause, "Make the two files agree; ids are text, so leading zeros count"
+        )
+    if spare:
+        table.log.warn(
+            f'{table.name}: {len(spare):,} values of "{key}" match no unit and were not used: {some(spare)}.'
+        )
+    return key, (key_of_row, key_of_unit)
+
+
+def _key_columns(
+    table: Table, settings: Exposure, units: Units, classifier: Classifier
+) -> tuple[str, str | None] | None:
+    """A column of the building table, and the units' column that it matches (None for their ids)."""
+    own = {key_of(name): name for name in units.table.columns}
+    given = table.find((), settings.buildings_key, "[exposure] buildings_key") if settings.buildings_key else None
+    skipped = {*_AMOUNTS, *CLASS, *LONGITUDE, *LATITUDE, *STOREYS, *YEAR, *LEVEL, *POPULATION}
+    candidates = (
+        [given]
+        if given
+        else [n for n in table.columns if bare_key(n) not in skipped and not classifier.knows(wide_label(n))]
+    )
+    groups = [own[key_of(name)] for name in settings.group_by if key_of(name) in own]
+    for name in sorted(candidates, key=lambda n: key_of(n) != key_of(units.id_column)):
+        if key_of(name) == key_of(units.id_column) or (key_of(name) in ID[1:4] and key_of(name) not in own):
+            return name, None
+        if key_of(name) in own and (given or own[key_of(name)] in groups or not table.is_numeric(name)):
+            return name, own[key_of(name)]
+    for name in candidates:
+        values = {text.casefold() for text in table.text(name)}
+        for column in (None, *groups):
+            ours = {text.casefold() for text in (units.frame["id"] if column is None else units.label(column))}
+            if len(values & ours) > min(len(values), len(ours)) / 2 and (given or len(values & ours) > len(ours) / 2):
+                return name, column
+    return (given, None) if given else None

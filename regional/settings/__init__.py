@@ -1,0 +1,1 @@
+"""The sections of the study file. docs/study-file.md describes every key."""

@@ -1,0 +1,217 @@
+"""The sections that describe the region: exposure, soil, ground motion, vulnerability and sources."""
+
+import codecs
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from exposure.classes import CODE_LEVELS, REPLACEMENTS, TYPES
+from exposure.occupancy import POOLS
+from regional.errors import suggest
+from regional.settings.base import (
+    CodeLevel,
+    Depth,
+    Dip,
+    Factor,
+    Magnitude,
+    Names,
+    NonNegative,
+    Positive,
+    Rake,
+    Scaling,
+    Section,
+    Share,
+    Time,
+    Vs30,
+    summing_to_one,
+)
+
+
+class Files(Section):
+    """Settles what a file leaves ambiguous."""
+
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        try:
+            codecs.encode("a", name or "utf-8")
+        except (LookupError, TypeError):
+            raise ValueError(f'"{name}" is no encoding. Use a name such as "cp1250"') from None
+        return name
+
+
+class Exposure(Section):
+    units: str
+    layer: str | None = None
+    crs: str | int | None = None
+    where: dict[str, str | float | list[str | float]] = {}
+    id: str | None = None
+    name: str | None = None
+    lon: str | None = None
+    lat: str | None = None
+    area: str | None = None
+    population: str | None = None
+    blank_population: NonNegative | None = None
+    group_by: Names = []
+    gather_by: str | None = None
+    gather_km: Positive | None = None
+
+    buildings: dict[str, NonNegative] | str | None = None
+    buildings_layer: str | None = None
+    buildings_key: str | None = None
+    building_class: str | None = None
+    amount: str | None = None
+    measure: Literal["shares", "people", "counts"] | None = None
+    storeys: str | None = None
+    year_built: str | None = None
+    code_level: CodeLevel | None = None
+    code_years: dict[CodeLevel, int] | None = None
+    mapping: str | dict[str, str | dict[str, NonNegative]] | None = None
+
+    count: str | None = None
+    floor_area: str | None = None
+    occupancy: str | None = None
+    people_per_m2: Positive | dict[str, NonNegative] | None = None
+    people_per_building: Positive | dict[str, Positive] | None = None
+    value: str | None = None
+    value_per_m2: Positive | str | None = None
+    value_per_person: Positive | None = None
+
+    indoors: Share | None = None
+    time_of_day: Time | None = None
+    time_weights: dict[Time, NonNegative] | None = None
+    pools: dict[str, Share] = {}
+    day: str | None = None
+    night: str | None = None
+
+    @field_validator("buildings", "time_weights")
+    @classmethod
+    def _shares(cls, value: dict[str, float] | str | None) -> dict[str, float] | str | None:
+        return summing_to_one(value, "shares") if isinstance(value, dict) else value
+
+    @field_validator("code_years")
+    @classmethod
+    def _rising(cls, years: dict[str, int] | None) -> dict[str, int] | None:
+        ordered = [years[level] for level in CODE_LEVELS if level in years] if years else []
+        if ordered != sorted(ordered):
+            raise ValueError("a higher level starts before a lower one. Give the first year of each level")
+        return years
+
+    @field_validator("pools")
+    @classmethod
+    def _pools(cls, pools: dict[str, float]) -> dict[str, float]:
+        for name in pools.keys() - POOLS:
+            raise ValueError(f'"{name}" is no pool. {suggest(name, POOLS)}')
+        return pools
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(self.given("day", "night")) == 1:
+            raise ValueError("only one of day and night is given. Give both columns, or neither")
+        for keys in (("gather_by", "gather_km"), ("value", "value_per_m2", "value_per_person")):
+            if self.given(*keys):
+                self.require_one(*keys)
+        return self
+
+
+class Soil(Section):
+    vs30: Vs30 | str | None = None
+    class_: str | None = Field(None, alias="class")
+    column: str | None = None
+    layer: str | None = None
+    crs: str | int | None = None
+    class_vs30: dict[str, Vs30] = {}
+    fallback_vs30: Vs30 | None = None
+    search_km: NonNegative = 5.0
+    amplification: Literal["ss14", "nehrp", "none"] = "ss14"
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.require_one("vs30", "class_")
+        return self
+
+
+class Law(Section):
+    """PGA[g] = b1 exp(b2 M) (R + k)^-b3."""
+
+    b1: Positive
+    b2: Positive
+    b3: Positive
+    k_km: NonNegative = 0.0
+    variation: NonNegative = 0.2
+
+
+class GroundMotion(Section):
+    models: dict[str, NonNegative] | None = None
+    logic_tree: str | None = None
+    substitutes: dict[str, str] = {}
+    laws: dict[str, Law] = {}
+    tau_share: Share | None = None
+    max_distance_km: Annotated[float, Field(gt=0, le=1000)] = 300.0
+
+    @field_validator("models")
+    @classmethod
+    def _weights(cls, value: dict[str, float] | None) -> dict[str, float] | None:
+        return None if value is None else summing_to_one(value, "weights")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.require_one("models", "logic_tree")
+        return self
+
+
+class CoburnSpence(Section):
+    trapped: Factor
+    killed: Factor
+    later: Factor
+    present: Factor | None = None
+
+
+class Vulnerability(Section):
+    file: str | None = None
+    consequences: str | None = None
+    method: Literal["capacity_spectrum", "pga"] | None = None
+    casualties: Literal["hazus", "damage_ratios", "coburn_spence"] | None = None
+    coburn_spence: CoburnSpence | None = None
+    fatality_ratios: list[Share] | None = None
+    severities: list[Literal[3, 4]] = [4]
+    damping_scale: Annotated[float, Field(ge=0.2, le=2)] = 1.0
+    damping_pct: dict[str, Annotated[float, Field(ge=1, le=30)]] = {}
+    sampled_beta: Annotated[float, Field(ge=0.1, le=1.5)] | None = None
+    replacements: dict[str, str] = {}
+    uninhabitable_extensive: Share = 0.9
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if sorted(self.severities) not in ([4], [3, 4]):
+            raise ValueError("severities must count those killed outright. Use [4] or [3, 4]")
+        if self.casualties == "coburn_spence" and self.coburn_spence is None:
+            raise ValueError("Coburn and Spence needs its factors. Add coburn_spence = { trapped, killed, later }")
+        for name in self.damping_pct.keys() - TYPES:
+            raise ValueError(f'damping_pct names "{name}", no Hazus type. {suggest(name, TYPES)}')
+        for old, new in self.replacements.items():
+            if old not in REPLACEMENTS or new not in TYPES or new in REPLACEMENTS:
+                raise ValueError(f'replacements has {old} = "{new}". Replace a URM, C3 or S5 type by a permitted one')
+        return self
+
+
+class Sources(Section):
+    """The keys after `columns` serve GIS tables, where a source has no value of its own."""
+
+    file: Annotated[Names, Field(min_length=1)]
+    layer: str | None = None
+    crs: str | int | None = None
+    columns: dict[str, str] = {}
+    dip: Dip | None = None
+    rake: Rake | None = None
+    top_km: Depth | None = None
+    bottom_km: Depth | None = None
+    scaling: Scaling | None = None  # type: ignore[valid-type]
+    aspect_ratio: Positive = 1.5
+    recurrence: Literal["gutenberg_richter", "characteristic", "max_magnitude"] = "gutenberg_richter"
+    b_value: Annotated[float, Field(gt=0, le=3)] = 1.0
+    min_magnitude: Magnitude = 4.5
+    slip_rate_units: Literal["mm/yr", "m/Myr"] | None = None

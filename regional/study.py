@@ -1,0 +1,209 @@
+"""The study file: loading, and checks across its sections. The sections themselves are in `regional.settings`."""
+
+import tomllib
+import typing
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field, ValidationError
+
+from regional.errors import InputError, Log, Problem, refusal, suggest
+from regional.settings import decisions, inputs, routes
+from regional.settings.base import Section
+
+_MAX_BYTES = 2_000_000
+
+
+class Report(Section):
+    """The user's own words for the report."""
+
+    monitoring: str = ""
+    review_date: date | None = Field(None, strict=False)
+    tiles: Literal["OpenStreetMap"] | None = None
+
+
+class Study(Section):
+    """Everything that a run needs. Relative paths start from `folder`, which `load` sets to the file's own."""
+
+    name: str = "Earthquake risk study"
+    description: str = ""
+    assumptions: list[str] = []
+    folder: Path = Field(Path(), exclude=True, strict=False)
+    files: inputs.Files = inputs.Files()
+    exposure: inputs.Exposure | None = None
+    soil: inputs.Soil | None = None
+    ground_motion: inputs.GroundMotion | None = None
+    vulnerability: inputs.Vulnerability = inputs.Vulnerability()
+    sources: inputs.Sources | None = None
+    earthquake: list[routes.Earthquake] = []
+    scenarios: routes.Scenarios | None = None
+    hazard: routes.Hazard | None = None
+    events: routes.Events | None = None
+    published_curve: list[routes.PublishedCurve] = []
+    criteria: routes.Criteria = routes.Criteria()
+    sensitivity: routes.Sensitivity | None = None
+    economics: decisions.Economics = decisions.Economics()
+    option: list[decisions.Option] = []
+    plan: decisions.Plan | None = None
+    code_review: decisions.CodeReview | None = None
+    grades: decisions.Grades | None = None
+    register_: decisions.Register | None = Field(None, alias="register")
+    design: decisions.Design | None = None
+    upgrade: decisions.Upgrade | None = None
+    report: Report = Report()
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Study":
+        """Read a TOML study file, or study.toml in a folder. Raises `InputError` with every mistake in it."""
+        path = Path(path) / "study.toml" if Path(path).is_dir() else Path(path)
+        try:
+            if path.stat().st_size > _MAX_BYTES:
+                raise refusal(path, "this is over 2 MB, too large for a study file", "Give the study's TOML file")
+            raw = path.read_bytes()
+            settings = tomllib.loads(_decode(raw))
+        except OSError as error:
+            raise refusal(
+                path, f"cannot be read ({error.strerror})", "Check the path, or start with `regional init`"
+            ) from None
+        except (tomllib.TOMLDecodeError, RecursionError, UnicodeError) as error:
+            remedy = "Correct that line; text needs quotes, and paths need / in place of \\"
+            raise refusal(path, f"not valid TOML: {error}", remedy) from None
+        folder = path.parent / str(settings.pop("folder", ""))
+        return cls.from_dict(settings, folder.absolute(), path.name)
+
+    @classmethod
+    def from_dict(cls, settings: dict[str, Any], folder: str | Path = ".", source: str = "study") -> "Study":
+        """A study from the keys of a study file. `source` names it in messages."""
+        try:
+            return cls.model_validate({**settings, "folder": Path(folder)})
+        except ValidationError as error:
+            raise InputError(*_problems(error, source)) from None
+
+    def path(self, name: str) -> Path:
+        return self.folder / Path(name.replace("\\", "/")).expanduser()
+
+    @property
+    def samples_events(self) -> bool:
+        return self.events is not None and self.events.fields is None and self.events.losses is None
+
+    @property
+    def has_stock_curve(self) -> bool:
+        """Whether a route computes an F-N curve from the buildings."""
+        return self.scenarios is not None or (self.events is not None and self.events.losses is None)
+
+    @property
+    def needs_hazard(self) -> bool:
+        """Whether a decision needs hazard curves and has no file of its own."""
+        graded = self.grades is not None and not self.samples_events
+        return graded or any(
+            s is not None and not s.hazard_curve for s in (self.code_review, self.design, self.upgrade)
+        )
+
+    @property
+    def uses_places(self) -> bool:
+        """Whether the run needs the units themselves, and not just their total population."""
+        centred = self.needs_hazard or (self.hazard is not None and self.hazard.site is None)
+        return self.has_stock_curve or bool(self.earthquake) or self.code_review is not None or centred
+
+    def check_sections(self, log: Log) -> None:
+        """Note each section that the run would use and the study lacks."""
+        hazard_file = self.scenarios is not None and bool(self.scenarios.hazard_curve)
+        from_sources = (
+            self.scenarios is not None
+            or self.samples_events
+            or (self.needs_hazard and not hazard_file)
+            or bool(self.hazard)
+        )
+        modelled = [quake for quake in self.earthquake if not quake.shakemap]
+        shakes = self.scenarios is not None or self.samples_events or bool(modelled)
+        judged = bool(self.published_curve) or self.events is not None
+        spatial = self.uses_places
+        needs = {
+            "exposure": spatial or (judged and self.criteria.population is None),
+            "soil": shakes or self.grades is not None,
+            "ground_motion": shakes or from_sources,
+            "sources": from_sources or any(quake.fault for quake in modelled),
+        }
+        examples = {
+            "exposure": 'units = "units.csv"' + ("" if spatial else ", or give population under [criteria]"),
+            "soil": "vs30 = 760, or a column, raster or site class",
+            "ground_motion": "models = { Boore2014 = 1 }",
+            "sources": 'file = "faults.geojson"',
+        }
+        for name, needed in needs.items():
+            if needed and getattr(self, name) is None:
+                log.problem(f"[{name}]", "this study needs that section", f"Add it, with {examples[name]}")
+        if not (spatial or judged or self.hazard or self.register_ or self.design or self.upgrade):
+            log.problem(
+                "study", "there is nothing to run", "Add [[earthquake]], [scenarios], [events] or [[published_curve]]"
+            )
+        for name, used in (("[[option]]", self.option), ("[sensitivity]", self.sensitivity)):
+            if used and not self.has_stock_curve:
+                log.problem(name, "it needs an F-N curve computed from the buildings", "Add [scenarios] or [events]")
+        if self.plan and not self.samples_events:
+            log.problem("[plan]", "a plan is chosen and confirmed on sampled events", "Add [events] with count = 20000")
+        for kind in ("earthquake", "published_curve", "option"):
+            names = [item.name for item in getattr(self, kind)]
+            for name in {name for name in names if names.count(name) > 1}:
+                log.problem(f"[[{kind}]] name", f'"{name}" is used twice', "Give each its own name")
+
+
+def _decode(raw: bytes) -> str:
+    try:
+        return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252")
+
+
+def _section_of(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_of, typing.get_args(annotation))), None)
+
+
+def _keys(section: type[BaseModel]) -> dict[str, Any]:
+    return {info.alias or name: info.annotation for name, info in section.model_fields.items()}
+
+
+def _locate(path: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:
+    """The key as the study file shows it, without pydantic's names for union members, and the section that holds it."""
+    section: type[BaseModel] | None = Study
+    holder: type[BaseModel] = Study
+    words: list[str] = []
+    for step in path:
+        if isinstance(step, int):
+            words.append(f"number {step + 1}")
+        elif section is not None and step in _keys(section):
+            holder, section = section, _section_of(_keys(section)[step])
+            words.append(f"[{step}]" if section and not words else step)
+        elif not any(mark in step for mark in ("[", "constrained-")) and step not in ("str", "float", "int"):
+            holder = section or holder
+            words.append(step)
+    return " ".join(words), holder
+
+
+def _problems(error: ValidationError, source: str) -> list[Problem]:
+    found: dict[str, Problem] = {}
+    details = error.errors()
+    for detail in sorted(details, key=lambda d: d["type"].endswith("_type")):  # a union's telling error comes first
+        key, section = _locate(detail["loc"])
+        message = detail["msg"].removeprefix("Value error, ")
+        if detail["type"] == "extra_forbidden":
+            word = str(detail["loc"][-1])
+            homes = [f"[{n}]" for n, a in _keys(Study).items() if (s := _section_of(a)) and word in _keys(s)]
+            cause, remedy = (
+                "unknown key",
+                f"Move it under {' or '.join(homes)}" if homes else suggest(word, _keys(section)),
+            )
+        elif detail["type"] == "missing":
+            cause, remedy = "missing", "Add this key"
+        elif detail["type"] == "value_error":
+            cause, _, remedy = message.partition(". ")
+        elif detail["type"] == "list_type" and isinstance(detail["input"], dict):
+            cause, remedy = "there can be several of these", f"Write [[{detail['loc'][-1]}]], with double brackets"
+        else:
+            cause, remedy = f"{detail['input']!r:.60} is not allowed", message.replace("Input should", "It must")
+        if not any(other == key or (other.startswith(key) and detail["type"].endswith("_type")) for other in found):
+            found[key] = Problem(f"{source}, {key}".rstrip(", "), cause, remedy or "Correct it")
+    return list(found.values())

@@ -1,0 +1,35 @@
+"""Numbers and verdicts as people read them. Rounding is for display only."""
+
+import math
+
+ZONE_NAMES = {"acceptable": "Acceptable", "alarp": "ALARP", "unacceptable": "Unacceptable"}
+
+
+def figures(value: float | None, digits: int = 2) -> str:
+    """To two significant figures, with thousands separated."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    rounded = float(f"{value:.{digits}g}")
+    if rounded and abs(rounded) < 1e-4:
+        return f"{value:.{digits - 1}e}".replace("e-0", "e-")
+    return f"{rounded:,.0f}" if abs(rounded) >= 10 ** (digits - 1) else f"{rounded:.{digits}g}"
+
+
+def large(value: float | None) -> str:
+    """Such as "2.4 million"."""
+    for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if value is not None and math.isfinite(value) and abs(float(f"{value:.2g}")) >= size:
+            return f"{figures(value / size)} {word}"
+    return figures(value)
+
+
+def once_in(rate: float) -> str:
+    return f"once in {large(1 / rate)} years" if rate > 0 else "never"
+
+
+def percent(share: float) -> str:
+    return "<0.1%" if 0 < share < 0.001 else f"{figures(100 * share)}%"
+
+
+def level_name(code_level: str) -> str:
+    return {"pre": "pre-code", "as_built": "as built"}.get(code_level, f"{code_level} code")
