@@ -1,0 +1,50 @@
+"""Societal earthquake risk for a city. The names here are the whole public API; docs/python.md describes them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from regional.version import __version__
+
+if TYPE_CHECKING:
+    from regional.decisions.costs import appraise, icaf
+    from regional.errors import InputError
+    from regional.pipeline import Results, assess, check, run
+    from regional.sample import init
+    from regional.study import Study
+    from scenarios.gmpe import Context, GroundMotionModel, register_model
+
+__all__ = [
+    "Context",
+    "GroundMotionModel",
+    "InputError",
+    "Results",
+    "Study",
+    "__version__",
+    "appraise",
+    "assess",
+    "check",
+    "icaf",
+    "init",
+    "register_model",
+    "run",
+]
+
+# Imported on first use, so that `regional --help` is instant.
+_MODULES = {
+    **dict.fromkeys(("Results", "assess", "check", "run"), "regional.pipeline"),
+    **dict.fromkeys(("Context", "GroundMotionModel", "register_model"), "scenarios.gmpe"),
+    **dict.fromkeys(("appraise", "icaf"), "regional.decisions.costs"),
+    "InputError": "regional.errors",
+    "Study": "regional.study",
+    "init": "regional.sample",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'regional' has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

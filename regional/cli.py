@@ -1,0 +1,187 @@
+"""The `regional` command. Heavy modules are imported inside the commands."""
+
+import contextlib
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from regional.errors import InputError, refusal
+from regional.version import __version__
+from regional.wording import ZONE_NAMES, figures
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).")]
+Out = Annotated[Path, typer.Option(help="The folder for the results.")]
+Workers = Annotated[int | None, typer.Option(help="Threads to use; all cores by default.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write only the CSV files and summary.json.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"regional-risk {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """How many people could earthquakes kill here, how often, is that tolerable, and what should we fix first?"""
+
+
+@contextlib.contextmanager
+def _refusals() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        count = len(error.problems)
+        typer.secho(f"{count} problem{'s' * (count > 1)} in the input:", err=True, fg="red", bold=True)
+        _list(list(map(str, error.problems)), err=True)
+        raise typer.Exit(2) from None
+    except KeyboardInterrupt:
+        typer.echo(
+            "Stopped. Earlier results are intact, and the same command resumes from the finished blocks.", err=True
+        )
+        raise typer.Exit(130) from None
+
+
+def _list(items: list[str], title: str = "", err: bool = False) -> None:
+    if items and title:
+        typer.secho(title, bold=True, err=err)
+    for item in items:
+        typer.echo("  - " + "".join(c if c.isprintable() else " " for c in item), err=err)
+
+
+@contextlib.contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Bars on a terminal, and a line for each step in a log."""
+    tasks: dict = {}
+    if not sys.stderr.isatty():
+
+        def line(step: str, done: int, total: int) -> None:
+            if step not in tasks:
+                tasks[step] = typer.echo(f"{step} ...", err=True)
+
+        yield line
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True)) as bars:
+
+        def bar(step: str, done: int, total: int) -> None:
+            if step not in tasks:
+                tasks[step] = bars.add_task(step)
+            bars.update(tasks[step], completed=done, total=total)
+
+        yield bar
+
+
+@app.command()
+def demo(out: Out = Path("demo-results"), workers: Workers = None, no_report: NoReport = False) -> None:
+    """Run the bundled study of Greater Melbourne."""
+    from regional.sample import sample_folder
+
+    run(sample_folder() / "study.toml", out, workers, None, no_report)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Copy the bundled study and its files into a folder, to edit."""
+    from regional import sample
+
+    with _refusals():
+        study = sample.init(folder)
+    typer.echo(f"Wrote {study} and its files. Edit them, then: regional run {study} --out {folder / 'results'}")
+
+
+@app.command()
+def check(study: StudyFile) -> None:
+    """Read and validate everything, and say what was understood."""
+    from regional import pipeline
+
+    with _refusals():
+        log = pipeline.inspect(study)
+        _list([f"{topic}: {text}" for topic, text in log.understood.items()], "Understood")
+        _list(log.assumptions, "Assumed")
+        _list(log.warnings, "Warnings")
+        log.raise_problems()
+    typer.echo("No problems found.")
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Out,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run the events on.")
+    ] = None,
+    no_report: NoReport = False,
+) -> None:
+    """Run a study and write its results."""
+    from regional import pipeline
+
+    with _refusals(), _progress() as progress:
+        results = pipeline.run(
+            study, out, report=not no_report, workers=workers, scheduler=scheduler, progress=progress
+        )
+    summary = results.summary
+    _list(results.warnings, "Warnings", err=True)
+    typer.secho(results.headline, bold=True)
+    _list([f"{c['name']}: {ZONE_NAMES[c['verdict']]}, {figures(c['pll'])} deaths a year" for c in summary["curves"]])
+    _list([f"{quake['name']}: {figures(quake['deaths'])} deaths at median shaking" for quake in summary["earthquakes"]])
+    typer.echo(f"Wrote {out / ('summary.json' if no_report else 'report.html')}")
+
+
+@app.command()
+def assess(
+    register: Annotated[Path, typer.Argument(metavar="REGISTER", help="A table of buildings.")],
+    out: Annotated[Path, typer.Option(help="The CSV file to write.")],
+    study: Annotated[Path | None, typer.Option(help="A study file with your own limits and rules.")] = None,
+) -> None:
+    """Grade single buildings, and say which must be retrofitted."""
+    from regional import pipeline
+    from regional.report.tables import write_csv
+
+    with _refusals():
+        if out.suffix.lower() != ".csv" or out.resolve() == register.resolve():
+            raise refusal(
+                "--out", f"{out} is the register itself, or not a CSV file", "Give a new name that ends in .csv"
+            )
+        table, unfinished = pipeline.assess(register, study), out.with_name(f".{out.name}.unfinished")
+        try:
+            out.parent.mkdir(parents=True, exist_ok=True)
+            write_csv(table, unfinished)
+            unfinished.replace(out)
+        except OSError as error:
+            raise refusal(
+                "--out", f"{out} cannot be written ({error.strerror})", "Close it, or choose another name"
+            ) from None
+    _list(table.attrs["warnings"], "Warnings", err=True)
+    counts = table["measure"].value_counts()
+    typer.echo(
+        f"{len(table):,} buildings: {counts.get('required', 0):,} required and {counts.get('proportional', 0):,} proportional retrofits."
+    )
+    typer.echo(f"Wrote {out}")
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own threads use the cores
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    app()

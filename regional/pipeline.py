@@ -1,0 +1,172 @@
+"""From a study to its results: read, check, calculate, write."""
+
+import hashlib
+import json
+import shutil
+from functools import cached_property
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from regional.errors import Log, refusal
+from regional.readers.reading import Reading
+from regional.readers.register import read_register
+from regional.report import narrative
+from regional.report.folder import SUMMARY, check_folder
+from regional.report.summary import record, summarise
+from regional.report.tables import all_tables
+from regional.report.write import write_results
+from regional.routes.buildings import assess_register
+from regional.routes.checks import check_inputs
+from regional.routes.findings import Findings, find
+from regional.routes.inputs import read_inputs
+from regional.routes.runner import Progress, Runner, available_cores, connected
+from regional.settings import decisions
+from regional.study import Study
+
+
+class Results:
+    """What `run` returns. `tables` has every CSV file's table under its name; `summary` is summary.json."""
+
+    def __init__(self, found: Findings, provenance: dict[str, Any], runner: Runner) -> None:
+        self._found, self._runner = found, runner
+        self.summary: dict[str, Any] = summarise(found, provenance)
+        self.tables: dict[str, pd.DataFrame] = all_tables(found)
+
+    @property
+    def verdict(self) -> str | None:
+        """ "acceptable", "alarp" or "unacceptable", from the events where they ran; None without a computed curve."""
+        return self.summary["verdict"]
+
+    @property
+    def headline(self) -> str:
+        return narrative.headline(self._found)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.summary["warnings"]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return self.summary["assumptions"]
+
+    @cached_property
+    def units(self) -> Any:
+        """units.csv as a GeoDataFrame; None for a study without units."""
+        from regional.report.gis import with_geometry
+
+        return with_geometry(self.tables["units"], self._found.inputs.region) if "units" in self.tables else None
+
+    @property
+    def curves(self) -> pd.DataFrame:
+        """One row for each F-N curve."""
+        keys = ("name", "method", "code_level", "verdict", "pll", "micromorts", "max_ratio")
+        rows = [
+            {key: c[key] for key in keys} | {f"deaths_at_{t}": n for t, n in c["deaths_at"].items()}
+            for c in self.summary["curves"]
+        ]
+        return pd.DataFrame(rows)
+
+    @property
+    def earthquakes(self) -> pd.DataFrame:
+        """One row for each named earthquake, with its totals and its range of deaths."""
+        return pd.DataFrame(
+            {"name": quake["name"], "magnitude": quake["magnitude"], "deaths": quake["deaths"]}
+            | {f"deaths_{key}": value for key, value in (quake["range"] or {}).items()}
+            | quake["totals"]
+            for quake in self.summary["earthquakes"]
+        )
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        return self.tables.get("scenarios", pd.DataFrame())
+
+    @property
+    def events(self) -> pd.DataFrame:
+        return self.tables.get("events", pd.DataFrame())
+
+    def write(self, out: str | Path, report: bool = True) -> None:
+        """Write the folder, whole or not at all. Without `report`, only the CSV files and summary.json."""
+        write_results(Path(out), self._found, self.tables, self.summary, report, self._runner)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.summary['name']}: {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        shown = [
+            table.iloc[:, :10].to_html(index=False, float_format="{:.3g}".format)
+            for table in (self.curves, self.earthquakes)
+            if len(table)
+        ]
+        return f"<h4>{escape(self.summary['name'])}</h4><p>{escape(self.headline)}</p>{''.join(shown)}<p>{len(self.warnings)} warnings</p>"
+
+
+def _loaded(study: Study | str | Path) -> Study:
+    return study if isinstance(study, Study) else Study.load(study)
+
+
+def inspect(study: Study | str | Path) -> Log:
+    """Read and validate everything. The log holds what was understood, and any problems."""
+    inputs = read_inputs(_loaded(study))
+    with inputs.log.collecting():
+        check_inputs(inputs)
+    return inputs.log
+
+
+def check(study: Study | str | Path) -> dict[str, Any]:
+    """Read and validate everything, without calculating. Returns `understood`, `assumptions` and `warnings`."""
+    log = inspect(study)
+    log.raise_problems()
+    return {"understood": log.understood, "assumptions": log.assumptions, "warnings": log.warnings}
+
+
+def run(
+    study: Study | str | Path,
+    out: str | Path | None = None,
+    *,
+    report: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Run a study, and write its folder if `out` is given. Raises `InputError` for a mistake in it or its files.
+
+    `workers` is the number of threads and `scheduler` the address of a Dask scheduler; neither changes the results.
+    `progress` is called with a step's name, the parts done and their number.
+    """
+    if workers is not None and workers < 1:
+        raise refusal("--workers", f"{workers} threads cannot run anything", "Give 1 or more")
+    runner = Runner(workers or available_cores(), progress=progress or Runner.progress)
+    runner.progress("Reading", 0, 1)
+    inputs = read_inputs(_loaded(study))
+    stocks = check_inputs(inputs)
+    provenance = record(inputs)
+    runner.progress("Reading", 1, 1)
+    if out is not None:
+        folder = Path(out).resolve()
+        check_folder(folder, [SUMMARY, "units.csv", *["report.html", "units.gpkg"] * report], inputs.log.files)
+        key = hashlib.sha256(json.dumps(provenance, sort_keys=True).encode()).hexdigest()[:16]
+        runner.store = folder.parent / f".{folder.name}.resume" / key
+    with connected(scheduler) as runner.client:
+        results = Results(find(inputs, stocks, runner), provenance, runner)
+    if out is not None and runner.store is not None:
+        results.write(folder, report)
+        shutil.rmtree(runner.store.parent, ignore_errors=True)
+    return results
+
+
+def assess(register: str | Path, study: Study | str | Path | None = None) -> pd.DataFrame:
+    """Grades and retrofit duty for a register of buildings. A study may supply [grades], [register] and [files].
+
+    The table's `attrs["warnings"]` names each blank by row and column.
+    """
+    settings = Study() if study is None else _loaded(study)
+    reading = Reading(settings)
+    with reading.log.collecting():
+        frame = read_register(reading, str(Path(register).absolute()), "register")
+    reading.log.raise_problems()
+    result = assess_register(frame, settings.register_ or decisions.Register(), settings.grades or decisions.Grades())
+    result.attrs["warnings"] = reading.log.warnings
+    return result

@@ -1,0 +1,49 @@
+"""The look of every matplotlib figure."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from regional.wording import large
+
+_STYLE: Any = {
+    "font.size": 10,
+    "text.parse_math": False,  # users' names may hold dollar signs
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "svg.hashsalt": "regional",
+    "legend.frameon": False,
+}
+
+
+@contextlib.contextmanager
+def figure(
+    path: Path, size: tuple[float, float], formats: tuple[str, ...] = ("svg", "png"), layout: str | None = "constrained"
+) -> Iterator[Figure]:
+    """A figure that is saved under `path` in each format when the block ends."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawn = Figure(figsize=size, layout=layout)  # type: ignore[arg-type]
+        yield drawn
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for ending in formats:
+            drawn.savefig(
+                f"{path}.{ending}", dpi=140, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(ending)
+            )
+            drawn.set_layout_engine("none")
+
+
+def plain_ticks(*axes: Any) -> None:
+    for axis in axes:
+        axis.set_major_formatter(FuncFormatter(lambda value, _: large(value)))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def short(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

@@ -1,0 +1,338 @@
+"""What the page's map and chart draw: a small JSON document, and one compressed block of arrays that it points into."""
+
+import base64
+import zlib
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from regional.decisions import grades
+from regional.report import scales
+from regional.report.canvas import Canvas, place_names
+from regional.report.scales import COOL, MEASURES, Scale
+from regional.report.summary import plain
+from regional.report.tables import deaths_grid, extrapolated
+from regional.risk.criteria import ZONES, Criteria
+from regional.risk.curves import EventCurve
+from regional.routes.buildings import grade_table
+from regional.routes.findings import Findings
+from regional.routes.outcomes import Judged
+from regional.routes.runner import Runner
+from regional.routes.scenario_route import ScenarioSet
+from regional.wording import ZONE_NAMES, figures, large, level_name
+from scenarios import sphere
+from scenarios.shaking import nehrp_class
+from scenarios.sources import FaultSource
+
+_SCENARIO_BYTES = 3_000_000
+_SCENARIO_VALUES = 16_000_000
+_LOWEST_RATE = -9.0  # log10 of the deaths per person at which scenario maps start
+
+
+class Arrays:
+    """Each array is named in the JSON as [type, byte offset, length]."""
+
+    def __init__(self) -> None:
+        self._bytes = bytearray()
+
+    def add(self, values: np.ndarray, kind: str = "float32") -> list:
+        self._bytes += b"\0" * (-len(self._bytes) % 4)
+        reference = [kind, len(self._bytes), int(np.size(values))]
+        self._bytes += np.asarray(values).astype(np.dtype(kind).newbyteorder("<")).tobytes()
+        return reference
+
+    def add_rounded(self, values: np.ndarray) -> list:
+        """Two significant figures in 16 bits: 0 is unknown, 1 is zero, the rest 2 + 90 (exponent + 30) + digits - 10."""
+        known = np.clip(np.nan_to_num(values), 1e-28, 1e30)
+        exponent = np.floor(np.log10(known)) - 1
+        code = 2 + 90 * (exponent + 30) + np.round(known / 10**exponent) - 10
+        return self.add(np.select([np.isnan(values), values < 1e-28], [0, 1], code), "uint16")
+
+    def packed(self) -> str:
+        return base64.b64encode(zlib.compress(self._bytes, 4)).decode()
+
+
+class PageData:
+    def __init__(self, found: Findings, canvas: Canvas | None, runner: Runner) -> None:
+        self.found, self.arrays, self.runner = found, Arrays(), runner
+        levels = found.stocks.levels if found.stocks else []
+        self.document: dict[str, Any] = {
+            "levels": [level_name(level) for level in levels],
+            "colours": {"lines": scales.LINES, "tints": scales.ZONE_TINTS, "none": scales.NO_DATA},
+            "chart": self._chart() if found.curves else None,
+            "map": None,
+        }
+        if canvas is not None:
+            self.canvas = canvas
+            self.document["map"] = self._map()
+        self.document = plain(self.document)
+
+    def _curve(self, judged: Judged, deaths: np.ndarray, kind: str = "stock") -> dict[str, Any]:
+        levels, inside = self.found.stocks.levels if self.found.stocks else [], ~extrapolated(judged, deaths)
+        curve = {
+            "name": judged.name,
+            "kind": "published" if judged.method == "published" else kind,
+            "method": judged.method,
+            "level": levels.index(judged.code_level) if judged.code_level in levels else 0,
+            "rate": self.arrays.add(judged.curve.rate(deaths)),
+            "fitted": [deaths[inside].min(initial=deaths[-1]), deaths[inside].max(initial=1)],
+            "verdict": ZONE_NAMES[judged.verdict.zone],
+            "pll": figures(judged.curve.pll),
+        }
+        if isinstance(judged.curve, EventCurve):
+            curve["interval"] = [self.arrays.add(bound) for bound in judged.curve.interval(deaths)]
+        return curve
+
+    def _chart(self) -> dict[str, Any]:
+        found, deaths = self.found, deaths_grid(self.found)
+        route = found.mapped
+
+        def bands(criteria: Criteria) -> dict[str, float]:
+            return {
+                "top": float(criteria.upper(1)),
+                "slope": criteria.b,
+                "limit": criteria.max_deaths,
+                "people": criteria.population,
+            }
+
+        treatments = [
+            *(route.options if route else ()),
+            *(plan.confirmed for plan in found.plans if plan.facts["retrofits"]),
+        ]
+        by_model = [curve.rate(deaths) for curve in ((found.events and found.events.by_model) or {}).values()]
+        chart = {
+            "deaths": deaths,
+            "bands": bands(found.inputs.criteria),
+            "headline": found.headline.today.method if found.headline else "published",
+            "curves": [self._curve(j, deaths) for j in found.curves]
+            + [self._curve(j, deaths, "treatment") for j in treatments],
+            "models": [self.arrays.add(bound(by_model, axis=0)) for bound in (np.min, np.max)] if by_model else None,
+            "districts": [
+                {
+                    "name": curves[0].name,
+                    "bands": bands(curves[0].criteria),
+                    "curves": [self._curve(j, deaths) for j in curves],
+                }
+                for curves in (route.districts if route else ())
+            ],
+            "scenarios": [],
+        }
+        if found.scenarios and found.stocks:
+            rows = found.tables["scenarios"].iloc[: len(found.scenarios.scenarios)]
+            chart["scenarios"] = [
+                {
+                    "name": f"{row.source}, M {row.magnitude:.1f}",
+                    "detail": f"{row.model}, once in {large(row.return_period)} years",
+                    "rate": 1 / row.return_period,
+                    "magnitude": row.magnitude,
+                    "deaths": totals[: len(found.stocks.levels)],
+                    "at": self._positions(np.array([[row.lon, row.lat]]))[0],
+                    "outline": self._positions(scenario.rupture.outline()),
+                }
+                for row, totals, scenario in zip(
+                    rows.itertuples(), found.scenarios.totals, found.scenarios.scenarios, strict=True
+                )
+            ]
+        return chart
+
+    def _positions(self, points: np.ndarray) -> list:
+        """Leaflet's latitude and longitude, on the region's side of the 180th meridian."""
+        middle = float(self.found.inputs.sites.lon.mean())
+        return np.column_stack([points[:, 1], sphere.unwrap(points[:, 0], middle)]).round(3).tolist()
+
+    def _layer(
+        self, title: str, columns: list[np.ndarray], scale: Scale | None = None, kind: str = "number"
+    ) -> dict[str, Any]:
+        """One column, or one for each code level. They share the first one's scale, so that they can be compared."""
+        scale = scale or Scale.fitted(columns[0])
+        return {
+            "title": title,
+            "kind": kind,
+            "scale": asdict(scale),
+            "values": [self.arrays.add_rounded(np.asarray(c, float)) for c in columns],
+        }
+
+    def _map(self) -> dict[str, Any]:
+        found, canvas, exposure = self.found, self.canvas, self.found.inputs.region
+        ids, names = (exposure.units[key].to_numpy(object)[canvas.lead].tolist() for key in ("id", "name"))
+        if canvas.cell_km:
+            names = [
+                f"{name} and {count - 1:,} more" if count > 1 else name
+                for name, count in zip(names, np.bincount(canvas.of_unit), strict=True)
+            ]
+        shapes: dict[str, Any] = {
+            "ids": ids,
+            "names": None if names == ids else names,
+            "people": self.arrays.add(canvas.sum(canvas.people)),
+        }
+        shapes["centres"] = self.arrays.add(np.round(1e5 * np.column_stack([canvas.lat, canvas.lon])), "int32")
+        if canvas.polygons is not None:
+            vertices, counts, shape = canvas.rings()
+            steps = np.diff(np.round(1e5 * vertices[:, ::-1]), axis=0, prepend=0)
+            shapes |= {
+                "steps": self.arrays.add(steps, "int32"),
+                "counts": self.arrays.add(counts, "int32"),
+                "owners": self.arrays.add(shape, "int32"),
+            }
+        if found.stocks and found.mapped and found.mapped.districts:
+            shapes["districts"] = self.arrays.add(found.stocks.district_of_unit[canvas.lead], "int32")
+        faults = [source for source in found.inputs.sources if isinstance(source, FaultSource)]
+        faults = sorted(faults, key=lambda fault: sphere.distance_km(*fault.outline().T, *found.inputs.centre).min())[
+            :500
+        ]
+        labels = place_names(exposure)
+        return {
+            "shapes": shapes,
+            "bounds": canvas.bounds,
+            "tiles": bool(found.inputs.study.report.tiles),
+            "labels": canvas.labels(labels) if labels is not None else [],
+            "faults": [
+                {"name": f.name, "trace": self._positions(f.outline()[:: len(f.outline()) // 100 + 1])} for f in faults
+            ],
+            "topics": [*self._risk(), *self._earthquakes(), *self._plans(), self._region()],
+            "scenarios": self._scenario_maps(found.scenarios)
+            if found.scenarios and found.scenarios.scenarios
+            else None,
+        }
+
+    def _region(self) -> dict[str, Any]:
+        canvas, inputs = self.canvas, self.found.inputs
+        people = canvas.sum(canvas.people)
+        columns = {"Residents per km²": people / canvas.area_km2, "Residents": people}
+        layers = [
+            self._layer(title, [v], Scale.fitted(v, COOL)) for title, v in columns.items() if np.isfinite(v).any()
+        ]
+        if inputs.vs30 is not None:
+            vs30 = inputs.vs30[canvas.lead]
+            layers.append(
+                self._layer("Soil class", [np.searchsorted(list("ABCDE"), nehrp_class(vs30))], scales.SOILS, "category")
+            )
+            layers.append(self._layer("Soil stiffness, Vs30 (m/s)", [vs30], Scale.fitted(vs30, COOL)))
+        return {"id": "region", "title": "People and soil", "layers": layers}
+
+    def _risk(self) -> list[dict[str, Any]]:
+        found, canvas, route, layers = self.found, self.canvas, self.found.mapped, []
+        if route and route.by_unit is not None and found.stocks:
+            layers.append(
+                self._layer(
+                    "Individual risk (deaths a year per million residents)",
+                    [1e6 * canvas.per_person(c) for c in route.by_unit.T],
+                )
+            )
+            layers.append(self._layer("Expected deaths a year", [canvas.sum(column) for column in route.by_unit.T]))
+            if route.districts:
+                zones = np.array(
+                    [[ZONES.index(judged.verdict.zone) for judged in curves] for curves in route.districts]
+                )
+                layers.append(
+                    self._layer(
+                        "Verdict of each district",
+                        list(zones[found.stocks.district_of_unit[canvas.lead]].T),
+                        scales.VERDICTS,
+                        "category",
+                    )
+                )
+        topics = [{"id": "risk", "title": "Annual risk", "layers": layers}] if layers else []
+        if found.grades is not None and (settings := found.inputs.study.grades):
+            collapse, loss = (canvas.mean(found.grades[name].to_numpy()) for name in ("collapse_rate", "loss_ratio"))
+            table = grade_table(collapse, loss, settings)
+            layer = self._layer("Grade", [table["grade"].map(grades.GRADES.index).to_numpy()], scales.GRADES, "grade")
+            layer["falls"] = [
+                self.arrays.add(table[name].fillna(np.inf).to_numpy()) for name in ("years_to_c", "years_to_d")
+            ]
+            others = [self._layer("Collapses a year per million buildings", [1e6 * collapse])]
+            others += [self._layer("Annual loss (% of value)", [100 * loss])] if np.isfinite(loss).any() else []
+            topics.append({"id": "grades", "title": "Grades", "layers": [layer, *others]})
+        return topics
+
+    def _earthquakes(self) -> list[dict[str, Any]]:
+        canvas, topics = self.canvas, []
+        currency = self.found.inputs.study.economics.currency
+        for number, impact in enumerate(self.found.impacts):
+            quake, layers = (
+                impact.quake,
+                [
+                    self._layer(
+                        MEASURES["death_rate"][0], [1e5 * canvas.per_person(impact.by_unit["deaths"].to_numpy())]
+                    )
+                ],
+            )
+            for key, (title, adds) in MEASURES.items():
+                if key in (table := impact.by_unit if adds else impact.shaking):
+                    values = (canvas.sum if adds else canvas.mean)(table[key].to_numpy())
+                    layers.append(
+                        self._layer(title + f" ({currency})" * bool(currency and key == "repair_cost"), [values])
+                    )
+            topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
+            topic["at"] = self._positions(np.array([quake.epicentre]))[0] if quake.epicentre else []
+            topics.append(
+                topic | {"outline": self._positions(quake.rupture.outline()) if quake.rupture is not None else []}
+            )
+        return topics
+
+    def _plans(self) -> list[dict[str, Any]]:
+        found, topics = self.found, []
+        for plan in (plan for plan in found.plans if len(plan.work)):
+            assert found.stocks is not None
+            district, names = found.stocks.district_of_unit, found.stocks.districts or ["whole region"]
+            sums = (
+                plan.work.groupby("district")[["cost", "lives_saved_per_year", "people"]]
+                .sum()
+                .reindex(names, fill_value=0.0)
+            )
+            sums["people"] *= 100 / np.maximum(np.bincount(district, self.canvas.people), 1e-9)
+            titles = (
+                "Spending in the district",
+                "Lives saved a year in the district",
+                "Residents retrofitted in the district (%)",
+            )
+            columns = sums.to_numpy()[district[self.canvas.lead]].T
+            layers = [
+                self._layer(t, [np.where(c > 0, c, np.nan)], Scale.fitted(c, COOL)) | {"blank": "no work"}
+                for t, c in zip(titles, columns, strict=True)
+            ]
+            topics.append({"id": f"plan-{plan.goal}", "title": plan.confirmed.name, "layers": layers})
+        return topics
+
+    def _scenario_maps(self, scenarios: ScenarioSet) -> dict[str, Any]:
+        """Deaths per person in steps of the logarithm, as fine as the page's size allows.
+
+        Each map is stored as its difference from the one before, which is nearly constant. Where there are very many
+        scenarios, neighbouring shapes share one value.
+        """
+        canvas, levels = self.canvas, len(scenarios.stocks.levels)
+        groups = min(len(canvas), max(_SCENARIO_VALUES // (len(scenarios.scenarios) * levels), 1))
+        order = np.lexsort((canvas.lon, canvas.lat.round(1), self.found.inputs.sites.vs30[canvas.lead]))
+        group = np.argsort(order) * groups // len(canvas)
+        people = np.bincount(group[canvas.of_unit], canvas.people, groups) + 1e-30
+
+        def log_rates(scenario: Any) -> np.ndarray:
+            deaths = [np.bincount(group[canvas.of_unit], column, groups) for column in scenarios.deaths(scenario)[1].T]
+            return (np.log10(np.maximum(np.array(deaths) / people, 1e-30)) - _LOWEST_RATE).astype(np.float32)
+
+        logs = np.array(list(self.runner.map("Maps of the scenarios", log_rates, scenarios.scenarios)))
+        for steps in (24, 12, 6, 3, 1):
+            codes = np.clip(np.floor(logs * steps) + 1, 0, 255).astype(np.uint8)
+            changes = np.diff(np.diff(codes, axis=1, prepend=np.uint8(0)), axis=2, prepend=np.uint8(0))
+            sample = changes[:: len(changes) // 8 + 1]
+            if len(zlib.compress(sample.tobytes(), 4)) * len(changes) / len(sample) <= _SCENARIO_BYTES:
+                break
+        scale = Scale.fitted(
+            1e5
+            * 10
+            ** (
+                logs[scenarios.totals[:, 0] >= scenarios.totals[:, 0].max() / 100, 0, :: groups // 500 + 1]
+                .ravel()
+                .astype(float)
+                + _LOWEST_RATE
+            )
+        )
+        return {
+            "steps": steps,
+            "lowest": _LOWEST_RATE,
+            "group": self.arrays.add(group, "int32"),
+            "changes": self.arrays.add(changes, "uint8"),
+            "groups": groups,
+            "scale": asdict(scale),
+        }

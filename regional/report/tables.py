@@ -1,0 +1,206 @@
+"""The results as tables, by the names of their CSV files."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from regional.readers.numbers import is_number
+from regional.risk.curves import EventCurve
+from regional.routes.earthquakes import Impact
+from regional.routes.findings import Findings
+from regional.routes.outcomes import Judged
+from scenarios import sphere
+from scenarios.shaking import nehrp_class
+
+_RESERVED = {
+    "id",
+    "name",
+    "lon",
+    "lat",
+    "population",
+    "vs30",
+    "soil_class",
+    "fid",
+    "geom",
+    "geometry",
+    "grade",
+    "deaths",
+}
+
+
+def slugs(names: Iterable[str]) -> list[str]:
+    """Names made safe for files and columns, and distinct in any letter case."""
+    made: list[str] = []
+    for name in names:
+        slug = re.sub(r"\W+", "_", name).strip("_")[:50] or "unnamed"
+        while slug.lower() in (one.lower() for one in made):
+            slug += "_2"
+        made.append(slug)
+    return made
+
+
+def _identity(found: Findings) -> pd.DataFrame:
+    exposure = found.inputs.region
+    groups = exposure.groups.rename(columns=lambda name: f"{name}_group" if name.lower() in _RESERVED else name)
+    frame = pd.concat([exposure.units[["id", "name", "lon", "lat"]], groups, exposure.units["population"]], axis=1)
+    return frame.assign(lon=sphere.unwrap(frame["lon"], 0))
+
+
+def _per_person(deaths: pd.Series, population: pd.Series) -> pd.Series:
+    return deaths / population.where(population > 0)
+
+
+def unit_table(found: Findings) -> pd.DataFrame:
+    frame, vs30 = _identity(found), found.inputs.vs30
+    frame["vs30"], frame["soil_class"] = (np.nan, "") if vs30 is None else (vs30, nehrp_class(vs30))
+    route = found.mapped
+    frame["annual_deaths"] = route.by_unit[:, 0] if route and route.by_unit is not None else np.nan
+    frame["individual_risk"] = _per_person(frame["annual_deaths"], frame["population"])
+    for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
+        frame[f"deaths_{slug}"] = impact.by_unit["deaths"]
+    return frame if found.grades is None else pd.concat([frame, found.grades], axis=1)
+
+
+def by_group(found: Findings, sums: pd.DataFrame) -> pd.DataFrame:
+    """Totals for every value of every grouping."""
+    groups = found.inputs.region.groups
+    parts = {name: sums.groupby(groups[name].to_numpy()).sum() for name in groups}
+    return pd.concat(parts, names=["group_by", "group"]).reset_index()
+
+
+def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
+    route = found.mapped
+    deaths = [f"deaths_{slug}" for slug in slugs(impact.name for impact in found.impacts)]
+    frame = by_group(found, units[["population", *["annual_deaths"] * bool(route), *deaths]])
+    if route:
+        frame.insert(4, "individual_risk", _per_person(frame["annual_deaths"], frame["population"]))
+        first = frame["group_by"] == found.inputs.region.groups.columns[0]
+        verdicts = {curves[0].name: curves[0].verdict for curves in route.districts}
+        if verdicts:
+            frame["verdict"] = (
+                frame["group"].map({name: verdict.zone for name, verdict in verdicts.items()}).where(first)
+            )
+            frame["max_ratio"] = (
+                frame["group"].map({name: verdict.max_ratio for name, verdict in verdicts.items()}).where(first)
+            )
+    return frame
+
+
+def class_table(found: Findings, measures: pd.DataFrame) -> pd.DataFrame:
+    exposure = found.inputs.region
+    names = {"building_class": map(str, exposure.classes), "description": (one.description for one in exposure.classes)}
+    frame = pd.DataFrame({key: list(values) for key, values in names.items()}).assign(
+        population=exposure.residents.sum(axis=0)
+    )
+    return pd.concat([frame, measures], axis=1).sort_values(measures.columns[0], ascending=False, ignore_index=True)
+
+
+def impact_table(found: Findings, impact: Impact) -> pd.DataFrame:
+    return pd.concat([_identity(found), impact.shaking, impact.by_unit], axis=1)
+
+
+def deaths_grid(found: Findings) -> np.ndarray:
+    """Whole numbers of deaths, 20 to a decade, to the power of ten past N_B,max and every curve's end."""
+    ends = [
+        j.curve.deaths.max(initial=1) if isinstance(j.curve, EventCurve) else getattr(j.curve, "max_deaths", 1)
+        for j in found.curves
+    ]
+    decades = int(np.ceil(np.log10(max(found.inputs.criteria.max_deaths * 1.5, *ends, 10))))
+    return np.unique(np.logspace(0, decades, 20 * decades + 1).round())
+
+
+def extrapolated(judged: Judged, deaths: np.ndarray) -> np.ndarray:
+    """Where a fitted curve lies outside the return periods of its scenarios."""
+    if judged.method != "scenarios" or judged.fit is None:
+        return np.zeros(len(deaths), bool)
+    low, high = (judged.fit.curve.deaths_at(period) for period in judged.fit.periods)
+    return (deaths < low) | (deaths > high)
+
+
+def curve_table(found: Findings) -> pd.DataFrame:
+    deaths, parts = deaths_grid(found), []
+    options = found.mapped.options if found.mapped else []
+    kinds = {"stock": found.curves, "option": options, "plan": [plan.confirmed for plan in found.plans]}
+    for kind, curves in kinds.items():
+        for judged in curves:
+            columns = {
+                "name": judged.name,
+                "kind": "published" if judged.method == "published" else kind,
+                "method": judged.method,
+            }
+            frame = pd.DataFrame(
+                columns | {"code_level": judged.code_level or "", "deaths": deaths, "rate": judged.curve.rate(deaths)}
+            )
+            if isinstance(judged.curve, EventCurve):
+                frame["rate_low"], frame["rate_high"] = judged.curve.interval(deaths)
+                frame["rate_pareto"] = judged.fit.curve.rate(deaths) if judged.fit else np.nan
+            parts.append(frame.assign(extrapolated=extrapolated(judged, deaths)))
+    for name, curve in ((found.events and found.events.by_model) or {}).items():
+        columns = {
+            "name": name,
+            "kind": "model",
+            "method": "events",
+            "code_level": found.routes[-1].today.code_level or "",
+        }
+        parts.append(pd.DataFrame(columns | {"deaths": deaths, "rate": curve.rate(deaths), "extrapolated": False}))
+    frame, criteria = pd.concat(parts, ignore_index=True), found.inputs.criteria
+    upper = np.where(frame["deaths"] <= criteria.max_deaths, criteria.upper(frame["deaths"]), np.nan)
+    return frame.assign(alarp_upper=upper, alarp_lower=upper / 100)
+
+
+def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
+    tables = dict(found.tables)
+    if found.curves:
+        tables["fn_curves"] = curve_table(found)
+    if found.inputs.exposure is None:
+        return tables
+    grouped = len(found.inputs.region.groups.columns) > 0
+    tables["units"] = unit_table(found)
+    if grouped:
+        tables["groups"] = group_table(found, tables["units"])
+    if found.mapped and found.mapped.by_class is not None:
+        tables["classes"] = class_table(found, pd.DataFrame({"annual_deaths": found.mapped.by_class[:, 0].sum(axis=0)}))
+    for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
+        tables[f"earthquakes/{slug}/units"] = impact_table(found, impact)
+        tables[f"earthquakes/{slug}/classes"] = class_table(found, impact.by_class)
+        if grouped:
+            sums = pd.concat([found.inputs.region.units["population"], impact.by_unit], axis=1)
+            tables[f"earthquakes/{slug}/groups"] = by_group(found, sums)
+    return tables
+
+
+def _inert(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number(text) else text
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """UTF-8, with numbers unrounded and blanks for what is unknown."""
+    import csv
+
+    import pyarrow as pa
+    import pyarrow.csv
+
+    columns, quoting = [], "none"
+    for _, values in frame.items():
+        if values.dtype.kind in "fiub":
+            columns.append(
+                pa.array(
+                    values.replace([np.inf, -np.inf], np.nan) if values.dtype.kind == "f" else values, from_pandas=True
+                )
+            )
+            continue
+        codes, distinct = pd.factorize(values)
+        texts = [str(value).lower() if isinstance(value, bool) else str(value) for value in distinct.tolist()]
+        joined = "\0" + "\0".join(texts)
+        texts = list(map(_inert, texts)) if re.search(r"\0\s*[-=+@]", joined) else texts
+        quoting = "needed" if re.search(r'[",\r\n]', joined) else quoting
+        columns.append(pa.array(texts, pa.string()).take(pa.array(codes, mask=codes < 0)))
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerow(_inert(str(name)) for name in frame.columns)
+    with path.open("ab") as binary:
+        table = pa.table(columns, names=list(map(str, range(len(columns)))))
+        pyarrow.csv.write_csv(table, binary, pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting))

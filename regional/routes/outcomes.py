@@ -1,0 +1,66 @@
+"""What the two F-N routes have in common."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from regional.risk.criteria import Criteria, Verdict
+from regional.risk.curves import Curve, TabulatedCurve
+from regional.risk.fit import Fit
+from regional.routes.inputs import Inputs
+
+NO_DEATHS = TabulatedCurve(np.ones(1), np.zeros(1), 0.0)
+
+
+@dataclass(frozen=True)
+class Judged:
+    """An F-N curve and its verdict. `method` is "scenarios", "events" or "published"."""
+
+    name: str
+    method: str
+    code_level: str | None
+    curve: Curve
+    criteria: Criteria
+    verdict: Verdict
+    fit: Fit | None = None
+
+    @classmethod
+    def of(
+        cls, name: str, method: str, level: str | None, curve: Curve, criteria: Criteria, fit: Fit | None = None
+    ) -> "Judged":
+        return cls(name, method, level, curve, criteria, criteria.judge(curve), fit)
+
+
+@dataclass
+class Route:
+    """`curves` has one for each reported stock, today's first; `districts` has the same for each district.
+
+    Annual deaths: `by_unit` (units, reported stocks) and `by_class` (districts, all stocks, classes).
+    """
+
+    curves: list[Judged]
+    options: list[Judged] = field(default_factory=list)
+    districts: list[list[Judged]] = field(default_factory=list)
+    by_unit: np.ndarray | None = None
+    by_class: np.ndarray | None = None
+
+    @property
+    def today(self) -> Judged:
+        return self.curves[0]
+
+    @property
+    def lowest_alarp_level(self) -> str | None:
+        """The lowest code level, of those run, whose curve is not unacceptable."""
+        passing = {judged.code_level for judged in self.curves if judged.verdict.zone != "unacceptable"}
+        return next((level for level in ("pre", "low", "moderate", "high") if level in passing), None)
+
+
+def with_mitigation(inputs: Inputs, totals: np.ndarray) -> np.ndarray:
+    """Deaths by (event, stock or option), less the share that each option's other measures avert."""
+    kept = [1 - option.deaths_averted for option in inputs.study.option]
+    return totals * np.array([1.0] * (totals.shape[1] - len(kept)) + kept) if totals.shape[1] > len(kept) else totals
+
+
+def district_criteria(inputs: Inputs, district_of_unit: np.ndarray) -> list[Criteria]:
+    people = np.bincount(district_of_unit, inputs.people) * inputs.criteria.population / inputs.people.sum()
+    return [inputs.criteria.for_part(max(float(count), 1e-9)) for count in people]
