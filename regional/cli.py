@@ -1,6 +1,8 @@
 """The `regional` command. Heavy modules are imported inside the commands."""
 
+import atexit
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -180,6 +182,8 @@ def assess(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our own threads use the cores
+    gc.set_threshold(1_000_000)  # collecting while the libraries load costs a fifth of a short run
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(AttributeError):

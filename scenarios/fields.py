@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel, kernel
 from scenarios.gmpe.base import Context
 from scenarios.residuals import Residuals
 from scenarios.ruptures import Ruptures
@@ -15,43 +15,53 @@ from scenarios.sphere import Sites
 NO_MOTION = -30.0  # ln g
 _NODES, _PER_ROOT_KM = 512, 16.0  # distance nodes are even in sqrt(km), and end at 1,020 km with no motion beyond
 _MAX_SOILS = 32
+_RUN = 2048
 _CACHE_BYTES = 200e6
+
+
+@inner_kernel
+def _add_to_run(
+    table: np.ndarray, node: np.ndarray, share: np.ndarray, blend: np.ndarray, eta: np.float32, motion: np.ndarray
+) -> None:
+    for i in range(len(motion)):
+        a = node[i]
+        value = table[a, 0] + share[i] * table[a, 1] + table[a, 2] * eta + table[a, 3] * motion[i]
+        if len(blend):
+            b = np.uint32(a + _NODES)
+            value += blend[i] * (
+                table[b, 0] + share[i] * table[b, 1] + table[b, 2] * eta + table[b, 3] * motion[i] - value
+            )
+        motion[i] = value
 
 
 @kernel
 def _add_medians(
     table: np.ndarray,
-    distance_km: np.ndarray,
     soil: np.ndarray,
     blend: np.ndarray,
+    pairs: np.ndarray,
+    distance_km: np.ndarray,
     between: np.ndarray,
-    out: np.ndarray,
+    motion: np.ndarray,
 ) -> None:
-    """Turn one event's within-event residuals, shape (measures, sites), into ln motion, in place.
+    """Turn within-event residuals (events, measures, sites) into ln motion, in place, for pairs of event and distance row.
 
     `table` is (measures, soils x distances, 4): ln median, its step to the next distance, tau and phi. `soil` is the
     first row of each site's soil, and `blend`, if not empty, its share of the next soil.
     """
-    node, share = np.empty(1024, np.uint32), np.empty(1024, np.float32)
-    for start in range(0, len(distance_km), 1024):
-        near, rows = distance_km[start : start + 1024], soil[start : start + 1024]
-        for i in range(len(near)):
-            position = min(np.sqrt(near[i]) * np.float32(_PER_ROOT_KM), np.float32(_NODES - 1))
-            whole = np.int32(position)
-            node[i], share[i] = whole + rows[i], position - np.float32(whole)
-        for k in range(len(out)):
-            t, eta, motion = table[k], np.float32(between[k]), out[k, start : start + 1024]
-            if len(blend):
-                mixes = blend[start : start + 1024]
-                for i in range(len(near)):
-                    a, b = node[i], np.uint32(node[i] + _NODES)
-                    soft = t[a, 0] + share[i] * t[a, 1] + t[a, 2] * eta + t[a, 3] * motion[i]
-                    stiff = t[b, 0] + share[i] * t[b, 1] + t[b, 2] * eta + t[b, 3] * motion[i]
-                    motion[i] = soft + mixes[i] * (stiff - soft)
-            else:
-                for i in range(len(near)):
-                    a = node[i]
-                    motion[i] = t[a, 0] + share[i] * t[a, 1] + t[a, 2] * eta + t[a, 3] * motion[i]
+    node, share = np.empty(_RUN, np.uint32), np.empty(_RUN, np.float32)
+    for pair in range(len(pairs)):
+        event = pairs[pair, 0]
+        for start in range(0, len(soil), _RUN):
+            stop = start + _RUN
+            near, rows = distance_km[pairs[pair, 1], start:stop], soil[start:stop]
+            for i in range(len(near)):
+                position = min(np.sqrt(near[i]) * np.float32(_PER_ROOT_KM), np.float32(_NODES - 1))
+                whole = np.int32(position)
+                node[i], share[i] = whole + rows[i], position - np.float32(whole)
+            for k in range(len(table)):
+                eta = np.float32(between[event, k])
+                _add_to_run(table[k], node, share, blend[start:stop], eta, motion[event, k, start:stop])
 
 
 def _soil_nodes(vs30: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -87,15 +97,24 @@ class FieldSampler:
             shaking, events = self.models[index], np.flatnonzero(model == index)
             own = ruptures.take(events)
             kind, *others = shaking.model.distances
-            terms = {name: value.tolist() for name, value in rupture_terms(own).items()}
-            for row, (event, distance) in enumerate(zip(events, own.distance(kind, self.sites), strict=True)):
-                earthquake = Context(**{name: value[row] for name, value in terms.items()})
+            terms = rupture_terms(own)
+            kinds: dict[tuple, list[int]] = {}
+            for row, values in enumerate(zip(*(column.tolist() for column in terms.values()), strict=True)):
+                kinds.setdefault(values, []).append(row)
+            alike: dict[Hashable, tuple[Context, list[int]]] = {}
+            for values, rows in kinds.items():
+                earthquake = Context(*values)
                 signature = None if others or kind == "rx_km" else shaking.model.signature(earthquake)
-                if signature is None:
-                    self._evaluate(shaking, own.take([row]), between[event], motion[event])
-                else:
-                    table = self._table(shaking, (index, signature), earthquake)
-                    _add_medians(table, distance, self._soil, self._blend, between[event], motion[event])
+                alike.setdefault(signature, (earthquake, []))[1].extend(rows)
+            for row in alike.pop(None, (None, []))[1]:
+                self._evaluate(shaking, own.take([row]), between[events[row]], motion[events[row]])
+            distance = own.distance(kind, self.sites)
+            for signature, (earthquake, rows) in alike.items():
+                table, pairs = (
+                    self._table(shaking, (index, signature), earthquake),
+                    np.column_stack([events[rows], rows]),
+                )
+                _add_medians(table, self._soil, self._blend, pairs, distance, between, motion)
         return motion
 
     def _evaluate(self, shaking: Shaking, rupture: Ruptures, between: np.ndarray, motion: np.ndarray) -> None:

@@ -75,20 +75,25 @@ class Hazard:
 
 @kernel
 def _exceedance(
-    ln_median: np.ndarray, sigma: np.ndarray, rate: np.ndarray, ln_levels: np.ndarray, survival: np.ndarray
+    ln_median: np.ndarray, sigma: np.ndarray, rate: np.ndarray, ln_levels: np.ndarray, cut: float, survival: np.ndarray
 ) -> np.ndarray:
-    """Summed rates above each level: row 0 with scatter, row 1 without. `survival` tabulates P(Z > z)."""
-    out = np.zeros((2, len(ln_levels)))
+    """Summed rates above each level: row 0 with scatter, row 1 without. `survival` has P(Z > z) from -cut to cut."""
+    count = len(ln_levels)
+    out, certain = np.zeros((2, count)), np.zeros((2, count + 1))
     for i in range(len(rate)):
-        steps = _Z_STEPS / (2 * _Z_LIMIT) / max(sigma[i], 1e-9)
-        for k in range(len(ln_levels)):
-            position = max((ln_levels[k] - ln_median[i]) * steps + _Z_STEPS / 2, 0.0)
+        spread = max(sigma[i], 1e-9) * cut
+        first = np.searchsorted(ln_levels, ln_median[i] - spread)
+        certain[0, first] += rate[i]
+        certain[1, np.searchsorted(ln_levels, ln_median[i])] += rate[i]
+        steps = _Z_STEPS / (2 * spread)
+        for k in range(first, count):
+            position = (ln_levels[k] - ln_median[i] + spread) * steps
             if position >= _Z_STEPS:
                 break
-            node = int(position)
+            node = np.uint32(max(position, 0.0))
             out[0, k] += rate[i] * (survival[node] + (position - node) * (survival[node + 1] - survival[node]))
-            if ln_median[i] > ln_levels[k]:
-                out[1, k] += rate[i]
+    for row in range(2):
+        out[row] += np.cumsum(certain[row, ::-1])[-2::-1]
     return out
 
 
@@ -118,9 +123,8 @@ def compute_hazard(
 
     Residuals are cut at plus and minus `truncation` standard deviations.
     """
-    z = np.linspace(-_Z_LIMIT, _Z_LIMIT, _Z_STEPS + 1)
-    cut = ndtr(-max(truncation, 1e-9))
-    survival = np.clip((ndtr(-z) - cut) / (1 - 2 * cut), 0, 1)
+    cut = float(np.clip(truncation, 1e-6, _Z_LIMIT))
+    survival = (ndtr(-np.linspace(-cut, cut, _Z_STEPS + 1)) - ndtr(-cut)) / (1 - 2 * ndtr(-cut))
     levels = [levels_g * (100 if imt == "PGV" else 1) for imt in imts]
     totals = np.zeros((len(imts), 2, len(levels_g)))
     for source in sources:
@@ -130,7 +134,7 @@ def compute_hazard(
                 for k, ln_median in enumerate(shaking.ln_medians(imts, context)):
                     sigma = np.zeros_like(ln_median) + shaking.model.sigma(imts[k], context)
                     totals[k] += weight * _exceedance(
-                        ln_median.ravel(), sigma.ravel(), rate, np.log(levels[k]), survival
+                        ln_median.ravel(), sigma.ravel(), rate, np.log(levels[k]), cut, survival
                     )
     scattered, medians = ({imt: HazardCurve(levels[k], totals[k, row]) for k, imt in enumerate(imts)} for row in (0, 1))
     return Hazard(scattered if truncation > 0 else medians, medians)

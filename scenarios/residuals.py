@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from scenarios import correlation, vecchia
-from scenarios.compiled import kernel
+from scenarios.compiled import LANES, inner_kernel, kernel, load, multiply_add, splat, store
 from scenarios.sphere import RADIUS_KM, Sites
 from scenarios.vecchia import WIDTH
 
 _SPAN, _NODES = 6.0, 4096
+_TILE = 256
 
 
 def truncated(normal: np.ndarray, truncation: float) -> np.ndarray:
@@ -19,31 +20,39 @@ def truncated(normal: np.ndarray, truncation: float) -> np.ndarray:
     return -np.sign(normal) * ndtri(cut + ndtr(-np.abs(normal)) * (1 - 2 * cut))
 
 
-@kernel
+@inner_kernel
 def _look_up(table: np.ndarray, index: np.ndarray, out: np.ndarray) -> None:
     for i in range(len(out)):
         out[i] = table[index[i]]
 
 
+@inner_kernel
+def _mix_tile(fields: np.ndarray, position: np.ndarray, shares: np.ndarray, nodes: np.ndarray) -> None:
+    for i in range(len(position)):
+        for half in range(0, WIDTH, LANES):
+            node = splat(np.float32(_NODES / 2 + 0.5))
+            for j in range(len(shares)):
+                node = multiply_add(
+                    splat(shares[j]), load(fields, (j * fields.shape[1] + position[i]) * WIDTH + half), node
+                )
+            store(nodes, i * WIDTH + half, node)
+
+
+@inner_kernel
+def _cut_tile(nodes: np.ndarray, lane: int, cut: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = cut[min(np.uint32(max(np.int32(nodes[i, np.uint32(lane)]), np.int32(0))), np.uint32(_NODES))]
+
+
 @kernel
 def _mix(fields: np.ndarray, position: np.ndarray, mix: np.ndarray, cut: np.ndarray, out: np.ndarray) -> None:
     """Combine independent fields (measures, sites, WIDTH) and truncate them, into (events, measures, sites)."""
-    tile = 64
-    nodes = np.empty((tile, WIDTH), np.float32)
-    for start in range(0, len(position), tile):
-        count = min(tile, len(position) - start)
+    nodes, shares = np.empty((_TILE, WIDTH), np.float32), (mix * (_NODES / (2 * _SPAN))).astype(np.float32)
+    for start in range(0, len(position), _TILE):
         for k in range(len(mix)):
-            nodes[:] = _NODES / 2 + 0.5
-            for j in range(k + 1):
-                share = np.float32(mix[k, j] * _NODES / (2 * _SPAN))
-                for i in range(count):
-                    row = np.uint32(position[start + i])
-                    for lane in range(WIDTH):
-                        nodes[i, lane] += share * fields[j, row, lane]
+            _mix_tile(fields, position[start : start + _TILE], shares[k, : k + 1], nodes)
             for lane in range(len(out)):
-                target = out[lane, k, start:]
-                for i in range(count):
-                    target[i] = cut[np.uint32(min(max(nodes[i, lane], np.float32(0)), np.float32(_NODES)))]
+                _cut_tile(nodes, lane, cut, out[lane, k, start : start + _TILE])
 
 
 class Residuals:

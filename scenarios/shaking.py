@@ -68,6 +68,7 @@ def moved_to_soil(
 
 
 def rupture_terms(ruptures: Ruptures) -> dict[str, np.ndarray]:
+    """The first fields of `Context`, in its order."""
     return {name: getattr(ruptures, name) for name in ("magnitude", "rake", "dip", "hypocentre_depth_km", "top_km")}
 
 
@@ -77,13 +78,11 @@ class Shaking:
 
     amplification: "ss14", "nehrp" or "none"; a model with its own site term uses that instead.
     tau_share: tau / sigma for a model that gives the total only.
-    scale: a factor on every motion.
     """
 
     model: GroundMotionModel
     amplification: str = "ss14"
     tau_share: float = 0.5
-    scale: float = 1.0
 
     def provides(self, imt: str) -> bool:
         try:
@@ -119,7 +118,7 @@ class Shaking:
             ]
         elif reference is not None and self.amplification == "nehrp":
             motion = [ln_y + self._ln_nehrp(imt, rock, context.vs30) for imt, ln_y in zip(imts, motion, strict=True)]
-        return [ln_y + np.log(self.scale) for ln_y in motion]
+        return motion
 
     def _ln_nehrp(self, imt: str, rock: Context, vs30: np.ndarray) -> np.ndarray:
         short = period_s(imt) <= 0.5

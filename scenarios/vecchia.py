@@ -5,7 +5,7 @@ Sites are visited from a coarse scatter to the finest detail, and each is drawn 
 
 import numpy as np
 
-from scenarios.compiled import LANES, kernel, load, multiply_add, splat, store
+from scenarios.compiled import LANES, inner_kernel, kernel, load, multiply_add, splat, store
 
 NEIGHBOURS = 20
 WIDTH = 2 * LANES  # fields drawn side by side: one cache line for each site
@@ -91,7 +91,7 @@ def conditional_weights(
     return out
 
 
-@kernel
+@inner_kernel
 def correlate(field: np.ndarray, neighbours: np.ndarray, weights: np.ndarray) -> None:
     """Turn independent normals, shape (sites in visiting order, WIDTH), into correlated ones, in place."""
     zero = splat(np.float32(0))

@@ -44,7 +44,7 @@ def acceleration_g(building: BuildingClass, displacement_in: np.ndarray) -> np.n
 def displacements_in(building: BuildingClass) -> np.ndarray:
     """Where the curves are tabulated: log-spaced, with the two kinks added."""
     row = tables.parameters(building)
-    return np.union1d(np.geomspace(1e-3, 3e3, 2000), (row["dy_in"], row["du_in"]))
+    return np.sort(np.append(np.geomspace(1e-3, 3e3, 2000), (row["dy_in"], row["du_in"])))
 
 
 def damping_pct(building: BuildingClass, period_s: np.ndarray | float, elastic_pct: float, lasting: str) -> np.ndarray:
@@ -69,6 +69,7 @@ def driving_motions_g(building: BuildingClass, magnitude: float, elastic_pct: fl
     """At `displacements_in`: SA(0.3) = A RA(B), and SA(1.0) = A T RV(B), or A T^2 RV(B_VD) / T_VD beyond T_VD."""
     period, sa03, sa10 = _curve(building, elastic_pct, duration(magnitude))
     corner = corner_period_s(magnitude)
-    reduction = reduction_velocity(min(float(damping_pct(building, corner, elastic_pct, duration(magnitude))), 100))
-    beyond = displacements_in(building) * (reduction / (_GRAVITY * corner))
-    return sa03, np.where(period > corner, beyond, sa10)
+    start = np.searchsorted(period, corner, "right")
+    damping = min(float(damping_pct(building, corner, elastic_pct, duration(magnitude))), 100)
+    beyond = displacements_in(building)[start:] * (reduction_velocity(damping) / (_GRAVITY * corner))
+    return sa03, np.concatenate([sa10[:start], beyond])

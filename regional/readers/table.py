@@ -1,5 +1,6 @@
 """A table from any format, whose columns are found by meaning and whose mistakes are reported by row and column."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -94,7 +95,12 @@ class Table:
         return any(key_of(column) == key_of(name) for column in self.columns)
 
     def text(self, column: str) -> np.ndarray:
-        codes, distinct = pd.factorize(self.columns[column], use_na_sentinel=False)
+        cells = self.columns[column]
+        with contextlib.suppress(TypeError):
+            joined = "".join(cells)
+            if joined.isascii() and '="' not in joined:  # the quick way
+                return np.array(list(map(str.strip, cells)), object)
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         return np.array([cell_text(cell) for cell in distinct.tolist()], object)[codes]
 
     def place(self, where: np.ndarray, column: str | None = None) -> str:

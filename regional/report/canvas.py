@@ -1,6 +1,7 @@
 """The shapes that maps draw: the units, simplified, or grid cells where there are too many."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -70,12 +71,13 @@ class Canvas:
         people = self.sum(self.people)
         return self.sum(by_unit) / np.where(people > 0, people, np.nan)
 
-    @property
+    @cached_property
     def bounds(self) -> np.ndarray:
         """West, south, east and north, never empty."""
         box = shapely.total_bounds(shapely.points(self.lon, self.lat) if self.polygons is None else self.polygons)
         return box + np.array([-1, -1, 1, 1]) * max(0.03 * (box[2:] - box[:2]).max(), 0.005)
 
+    @cached_property
     def rings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Vertices, the number in each ring, and each ring's shape. Outer rings and holes turn opposite ways."""
         parts, shape = shapely.get_parts(shapely.orient_polygons(self.polygons), return_index=True)

@@ -37,8 +37,8 @@ def _fn_chart(found: Findings, path: Path) -> None:
     upper = criteria.upper(span)
     low, high = 10 ** np.floor(np.log10(min(upper[1] / BAND, 1e-6))), 10 ** np.ceil(np.log10(upper[0] * 2))
     levels = found.stocks.levels if found.stocks else []
-    with figure(path, (8.6, 5.2)) as drawn:
-        axes = drawn.subplots()
+    with figure(path, (9.4, 5.2), layout=None) as drawn:
+        axes = drawn.add_axes((0.165, 0.1, 0.55, 0.83))
         for zone, band in (
             ("unacceptable", (upper, high)),
             ("alarp", (upper / BAND, upper)),
@@ -87,7 +87,7 @@ def _fn_chart(found: Findings, path: Path) -> None:
         axes.yaxis.set_major_formatter(
             FuncFormatter(lambda rate, _: f"1 in {large(1 / rate)}" if 0 < rate < 1 else figures(rate))
         )
-        drawn.legend(loc="outside right upper", fontsize=9)
+        drawn.legend(loc="upper left", bbox_to_anchor=(0.725, 0.94), fontsize=9)
 
 
 def _hazard(curves: pd.DataFrame, path: Path) -> None:

@@ -1,7 +1,5 @@
 """What the page's map and chart draw: a small JSON document, and one compressed block of arrays that it points into."""
 
-import base64
-import zlib
 from dataclasses import asdict
 from typing import Any
 
@@ -9,8 +7,10 @@ import numpy as np
 
 from regional.decisions import grades
 from regional.report import scales
+from regional.report.arrays import Arrays
 from regional.report.canvas import Canvas, place_names
 from regional.report.scales import COOL, MEASURES, Scale
+from regional.report.scenario_maps import scenario_maps
 from regional.report.summary import plain
 from regional.report.tables import deaths_grid, extrapolated
 from regional.risk.criteria import ZONES, Criteria
@@ -19,38 +19,10 @@ from regional.routes.buildings import grade_table
 from regional.routes.findings import Findings
 from regional.routes.outcomes import Judged
 from regional.routes.runner import Runner
-from regional.routes.scenario_route import ScenarioSet
 from regional.wording import ZONE_NAMES, figures, large, level_name
 from scenarios import sphere
 from scenarios.shaking import nehrp_class
 from scenarios.sources import FaultSource
-
-_SCENARIO_BYTES = 3_000_000
-_SCENARIO_VALUES = 16_000_000
-_LOWEST_RATE = -9.0  # log10 of the deaths per person at which scenario maps start
-
-
-class Arrays:
-    """Each array is named in the JSON as [type, byte offset, length]."""
-
-    def __init__(self) -> None:
-        self._bytes = bytearray()
-
-    def add(self, values: np.ndarray, kind: str = "float32") -> list:
-        self._bytes += b"\0" * (-len(self._bytes) % 4)
-        reference = [kind, len(self._bytes), int(np.size(values))]
-        self._bytes += np.asarray(values).astype(np.dtype(kind).newbyteorder("<")).tobytes()
-        return reference
-
-    def add_rounded(self, values: np.ndarray) -> list:
-        """Two significant figures in 16 bits: 0 is unknown, 1 is zero, the rest 2 + 90 (exponent + 30) + digits - 10."""
-        known = np.clip(np.nan_to_num(values), 1e-28, 1e30)
-        exponent = np.floor(np.log10(known)) - 1
-        code = 2 + 90 * (exponent + 30) + np.round(known / 10**exponent) - 10
-        return self.add(np.select([np.isnan(values), values < 1e-28], [0, 1], code), "uint16")
-
-    def packed(self) -> str:
-        return base64.b64encode(zlib.compress(self._bytes, 4)).decode()
 
 
 class PageData:
@@ -168,7 +140,7 @@ class PageData:
         }
         shapes["centres"] = self.arrays.add(np.round(1e5 * np.column_stack([canvas.lat, canvas.lon])), "int32")
         if canvas.polygons is not None:
-            vertices, counts, shape = canvas.rings()
+            vertices, counts, shape = canvas.rings
             steps = np.diff(np.round(1e5 * vertices[:, ::-1]), axis=0, prepend=0)
             shapes |= {
                 "steps": self.arrays.add(steps, "int32"),
@@ -191,8 +163,8 @@ class PageData:
                 {"name": f.name, "trace": self._positions(f.outline()[:: len(f.outline()) // 100 + 1])} for f in faults
             ],
             "topics": [*self._risk(), *self._earthquakes(), *self._plans(), self._region()],
-            "scenarios": self._scenario_maps(found.scenarios)
-            if found.scenarios and found.scenarios.scenarios
+            "scenarios": scenario_maps(found.scenarios, canvas, self.arrays, self.runner)
+            if found.scenario_route and found.scenarios
             else None,
         }
 
@@ -294,45 +266,3 @@ class PageData:
             ]
             topics.append({"id": f"plan-{plan.goal}", "title": plan.confirmed.name, "layers": layers})
         return topics
-
-    def _scenario_maps(self, scenarios: ScenarioSet) -> dict[str, Any]:
-        """Deaths per person in steps of the logarithm, as fine as the page's size allows.
-
-        Each map is stored as its difference from the one before, which is nearly constant. Where there are very many
-        scenarios, neighbouring shapes share one value.
-        """
-        canvas, levels = self.canvas, len(scenarios.stocks.levels)
-        groups = min(len(canvas), max(_SCENARIO_VALUES // (len(scenarios.scenarios) * levels), 1))
-        order = np.lexsort((canvas.lon, canvas.lat.round(1), self.found.inputs.sites.vs30[canvas.lead]))
-        group = np.argsort(order) * groups // len(canvas)
-        people = np.bincount(group[canvas.of_unit], canvas.people, groups) + 1e-30
-
-        def log_rates(scenario: Any) -> np.ndarray:
-            deaths = [np.bincount(group[canvas.of_unit], column, groups) for column in scenarios.deaths(scenario)[1].T]
-            return (np.log10(np.maximum(np.array(deaths) / people, 1e-30)) - _LOWEST_RATE).astype(np.float32)
-
-        logs = np.array(list(self.runner.map("Maps of the scenarios", log_rates, scenarios.scenarios)))
-        for steps in (24, 12, 6, 3, 1):
-            codes = np.clip(np.floor(logs * steps) + 1, 0, 255).astype(np.uint8)
-            changes = np.diff(np.diff(codes, axis=1, prepend=np.uint8(0)), axis=2, prepend=np.uint8(0))
-            sample = changes[:: len(changes) // 8 + 1]
-            if len(zlib.compress(sample.tobytes(), 4)) * len(changes) / len(sample) <= _SCENARIO_BYTES:
-                break
-        scale = Scale.fitted(
-            1e5
-            * 10
-            ** (
-                logs[scenarios.totals[:, 0] >= scenarios.totals[:, 0].max() / 100, 0, :: groups // 500 + 1]
-                .ravel()
-                .astype(float)
-                + _LOWEST_RATE
-            )
-        )
-        return {
-            "steps": steps,
-            "lowest": _LOWEST_RATE,
-            "group": self.arrays.add(group, "int32"),
-            "changes": self.arrays.add(changes, "uint8"),
-            "groups": groups,
-            "scale": asdict(scale),
-        }

@@ -101,7 +101,7 @@ def _fill(axes: Any, canvas: Canvas, index: np.ndarray, colours: tuple[str, ...]
             linewidths=0.2,
         )
         return
-    vertices, counts, shape = canvas.rings()
+    vertices, counts, shape = canvas.rings
     codes = np.full(len(vertices), Outline.LINETO)
     codes[np.cumsum(counts) - counts] = Outline.MOVETO
     colour_of = np.repeat(index[shape], counts)

@@ -5,12 +5,13 @@ the smallest of one table look-up for each measure. Classes lie side by side in 
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from exposure.classes import BuildingClass
 from regional.damage.fragility import Fragility
-from scenarios.compiled import LANES, kernel, load, minimum, multiply_add, splat, store, total
+from scenarios.compiled import LANES, inner_kernel, kernel, load, minimum, multiply_add, splat, store, total
 
 # One building class for each of the exposure's: what its people would live in.
 Stock = tuple[BuildingClass, ...]
@@ -27,6 +28,60 @@ def _origin(imt: str) -> float:
     return float(np.log(1e-2 if imt == "PGV" else 1e-4))
 
 
+@inner_kernel
+def _tabulate(grid: np.ndarray, drivers: np.ndarray, rates: np.ndarray, columns: np.ndarray, out: np.ndarray) -> None:
+    """Fill (nodes, value and step, columns) from each column's rising motions and its rates at them."""
+    last = np.uint64(drivers.shape[1] - 2)
+    for column in range(len(drivers)):
+        x, y, target = drivers[column], rates[column], np.uint64(columns[column])
+        k, one, before = np.uint64(0), np.uint64(1), np.float32(0)
+        for node in range(1, _NODES):  # no motion, no loss
+            while k < last and x[k + one] <= grid[node]:
+                k += one
+            share = min(max((grid[node] - x[k]) / max(x[k + one] - x[k], 1e-200), 0.0), 1.0)
+            rate = np.float32(y[k] + share * (y[k + one] - y[k]))
+            rate = rate if rate > _NEGLIGIBLE else np.float32(0)
+            out[node, 0, target], out[node - 1, 1, target], before = rate, rate - before, rate
+
+
+@inner_kernel
+def _rate(table: np.ndarray, at: int, width: int, share: np.float32) -> Any:
+    return multiply_add(splat(share), load(table, at + width), load(table, at))
+
+
+@inner_kernel
+def _add_event(
+    table: np.ndarray,
+    row: np.ndarray,
+    share: np.ndarray,
+    people: np.ndarray,
+    zone: np.ndarray,
+    by_zone: np.ndarray,
+    by_unit: np.ndarray,
+) -> None:
+    """One event on a run of units, eight classes at a time. A zone's sum stays in a register while the zone lasts."""
+    classes, width, last = people.shape[1], table.shape[3], len(row) - 1
+    for at in range(0, width, LANES):
+        lane, stock = at % classes, at // classes
+        here, kept = zone[0], stock < len(by_unit)
+        summed = load(by_zone, here * width + at)
+        for i in range(len(zone)):
+            if zone[i] != here:
+                store(by_zone, here * width + at, summed)
+                here = zone[i]
+                summed = load(by_zone, here * width + at)
+            rate = _rate(table, row[last, i] + at, width, share[last, i])
+            if last:
+                rate = minimum(rate, _rate(table, row[0, i] + at, width, share[0, i]))
+                for k in range(1, last):
+                    rate = minimum(rate, _rate(table, row[k, i] + at, width, share[k, i]))
+            loss = multiply_add(load(people, i * classes + lane), rate, splat(np.float32(0)))
+            summed = multiply_add(splat(np.float32(1)), loss, summed)
+            if kept:
+                by_unit[stock, i] += total(loss)
+        store(by_zone, here * width + at, summed)
+
+
 @kernel
 def _accumulate(
     motion: np.ndarray,
@@ -38,49 +93,38 @@ def _accumulate(
     by_zone: np.ndarray,
     by_unit: np.ndarray,
 ) -> None:
-    """table is (measures, nodes, value and step, stocks x padded classes); people is (units, padded classes)."""
-    measures, units, classes, width = len(origins), len(people), people.shape[1], table.shape[3]
-    stocks, kept = width // classes, by_unit.shape[1]
+    """table is (measures, nodes, value and step, stocks x padded classes); people is (units, padded classes).
+
+    Sums over a chunk of units are float32, and are carried into float64 before they lose digits.
+    """
+    measures, width, kept = len(origins), table.shape[3], by_unit.shape[1]
     row, share = np.empty((measures, _CHUNK), np.int32), np.empty((measures, _CHUNK), np.float32)
-    partial = np.zeros(by_zone.shape[1:], np.float32)
-    zero = splat(np.float32(0))
-    for start in range(0, units, _CHUNK):
-        count = min(_CHUNK, units - start)
+    zone_sums = np.zeros(by_zone.shape[1:], np.float32)
+    unit_sums, annual = np.zeros((kept, _CHUNK), np.float32), np.zeros((kept, _CHUNK))
+    for start in range(0, len(people), _CHUNK):
+        stop = min(start + _CHUNK, len(people))
         for event in range(len(motion)):
             for k in range(measures):
-                ln_y, origin, rows, shares = motion[event, k, start:], np.float32(origins[k]), row[k], share[k]
-                for i in range(count):
+                ln_y, origin, rows, shares = motion[event, k, start:stop], np.float32(origins[k]), row[k], share[k]
+                for i in range(len(ln_y)):
                     position = (ln_y[i] - origin) * np.float32(1 / _STEP)
                     position = min(max(position, np.float32(0)), np.float32(_NODES - 1))
                     node = np.int32(position)
                     rows[i], shares[i] = (node + k * _NODES) * 2 * width, position - np.float32(node)
-            weight, last = event_rate[event], measures - 1
-            for i in range(count):
-                unit = np.uint64(start + i)
-                a, b, share_a, share_b = row[0, i], row[last, i], splat(share[0, i]), splat(share[last, i])
-                here, out = (start + i) * classes, zone[unit] * width
-                for stock in range(stocks):
-                    summed = zero
-                    for lane in range(0, classes, LANES):
-                        at = stock * classes + lane
-                        rate = minimum(
-                            multiply_add(share_a, load(table, a + width + at), load(table, a + at)),
-                            multiply_add(share_b, load(table, b + width + at), load(table, b + at)),
-                        )
-                        for k in range(1, last):
-                            c = row[k, i] + at
-                            rate = minimum(
-                                rate, multiply_add(splat(share[k, i]), load(table, c + width), load(table, c))
-                            )
-                        exposed = load(people, here + lane)
-                        summed = multiply_add(exposed, rate, summed)
-                        store(partial, out + at, multiply_add(exposed, rate, load(partial, out + at)))
-                    if stock < kept:
-                        by_unit[unit, stock] += weight * total(summed)
-            for z in range(len(partial)):  # carry float32 sums into float64 before they lose digits
+            _add_event(table, row, share, people[start:stop], zone[start:stop], zone_sums, unit_sums)
+            for z in range(len(zone_sums)):
                 for at in range(width):
-                    by_zone[event, z, at] += partial[z, at]
-                    partial[z, at] = 0
+                    by_zone[event, z, at] += zone_sums[z, at]
+                    zone_sums[z, at] = 0
+            weight = event_rate[event]
+            for stock in range(kept):
+                for i in range(stop - start):
+                    annual[stock, i] += weight * unit_sums[stock, i]
+                    unit_sums[stock, i] = 0
+        for stock in range(kept):
+            for i in range(stop - start):
+                by_unit[start + i, stock] += annual[stock, i]
+                annual[stock, i] = 0
 
 
 def padded(people: np.ndarray) -> np.ndarray:
@@ -98,10 +142,11 @@ class LossTables:
     ) -> None:
         """`rates` has one function for each stock."""
         self.fragility, self.stocks, self.imts = fragility, tuple(stocks), tuple(imts)
-        self._on_axis = [
-            [rate(building, fragility.axis(building)) for building in stock]
-            for stock, rate in zip(stocks, rates, strict=True)
-        ]
+        classes = -(-len(stocks[0]) // LANES) * LANES
+        self._width = len(stocks) * classes
+        self._columns = {s * classes + c: one for s, stock in enumerate(stocks) for c, one in enumerate(stock)}
+        self._rates = np.array([rates[at // classes](one, fragility.axis(one)) for at, one in self._columns.items()])
+        self._grids = [np.exp(_origin(imt) + _STEP * np.arange(_NODES)) for imt in imts]
         self._tables: dict[float, np.ndarray] = {}
 
     def __getstate__(self) -> dict:
@@ -117,21 +162,14 @@ class LossTables:
         return table
 
     def _build(self, magnitude: float) -> np.ndarray:
-        classes = -(-len(self.stocks[0]) // LANES) * LANES
-        values = np.zeros((len(self.imts), len(self.stocks) * classes, _NODES), np.float32)
-        grids = [np.exp(_origin(imt) + _STEP * np.arange(_NODES)) for imt in self.imts]
-        for s, stock in enumerate(self.stocks):
-            for c, building in enumerate(stock):
-                drivers = self.fragility.drivers(building, magnitude)
-                for k, imt in enumerate(self.imts):
-                    values[k, s * classes + c] = (
-                        np.interp(grids[k], drivers[imt], self._on_axis[s][c]) if imt in drivers else _UNREAD
-                    )
-        values[values < _NEGLIGIBLE] = 0
-        values[..., 0] *= values[..., 0] == _UNREAD  # no motion, no loss
-        table = np.zeros((len(self.imts), _NODES, 2, values.shape[1]), np.float32)
-        table[:, :, 0] = values.transpose(0, 2, 1)
-        np.subtract(table[:, 1:, 0], table[:, :-1, 0], out=table[:, :-1, 1])
+        drivers = [self.fragility.drivers(building, magnitude) for building in self._columns.values()]
+        table, columns = np.zeros((len(self.imts), _NODES, 2, self._width), np.float32), np.array(list(self._columns))
+        for k, imt in enumerate(self.imts):
+            reads = np.array([imt in own for own in drivers])
+            table[k, :, 0, columns[~reads]] = _UNREAD
+            if reads.any():
+                motions = np.array([own[imt] for own in drivers if imt in own])
+                _tabulate(self._grids[k], motions, self._rates[reads], columns[reads], table[k])
         return table
 
     def losses(

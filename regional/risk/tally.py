@@ -1,7 +1,7 @@
 """What is kept of each event: the same sums serve scenarios and sampled events, in bounded memory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -110,17 +110,23 @@ class Counter:
         ]
         return np.sum(parts, axis=0), by_unit
 
+    def by_zone(
+        self, ln_motion: np.ndarray, magnitude: np.ndarray, moment: np.ndarray, rate: np.ndarray, by_unit: np.ndarray
+    ) -> np.ndarray:
+        """Losses (events, zones, stocks, classes), taking together the events that share a table."""
+        period, (magnitudes, which) = self.period_of(moment), np.unique(magnitude, return_inverse=True)
+        signature = np.array([self.tables[0].fragility.signature(value) for value in magnitudes.tolist()])[which]
+        edges = np.flatnonzero((np.diff(signature) != 0) | (np.diff(period) != 0)) + 1
+        runs = [slice(*pair) for pair in zip((0, *edges), (*edges, len(rate)), strict=True)]
+        return np.concatenate(
+            [self.losses(ln_motion[r], float(magnitude[r][0]), period[r][0], rate[r], by_unit) for r in runs]
+        )
+
     def add(
         self, tally: Tally, at: int, ln_motion: np.ndarray, magnitude: np.ndarray, moment: np.ndarray, rate: np.ndarray
     ) -> None:
         """Count events into `tally`, from its row `at`."""
-        layout, period = self.layout, self.period_of(moment)
-        signature = np.array([self.tables[0].fragility.signature(value) for value in magnitude.tolist()])
-        edges = np.flatnonzero((np.diff(signature) != 0) | (np.diff(period) != 0)) + 1
-        runs = [slice(*pair) for pair in zip((0, *edges), (*edges, len(rate)), strict=True)]
-        by_zone = np.concatenate(
-            [self.losses(ln_motion[r], float(magnitude[r][0]), period[r][0], rate[r], tally.by_unit) for r in runs]
-        )
+        layout, by_zone = self.layout, self.by_zone(ln_motion, magnitude, moment, rate, tally.by_unit)
         totals = tally.totals[at : at + len(rate)] = layout.totals(by_zone)
         by_district = layout.by_district(by_zone)
         tally.by_class += np.einsum("e,edsc->dsc", rate, by_district)
@@ -135,3 +141,22 @@ class Counter:
             deadly = by_district[totals[:, 0] >= 1]
             saved = deadly[:, district, 0, building] - deadly[:, district, stock, building]
             tally.savings = np.concatenate([tally.savings, saved.astype(np.float32)])
+
+
+class Variants(Counter):
+    """Counts the same fields several ways, each a counter and a factor on the motion. It keeps only the totals."""
+
+    def __init__(self, variants: Sequence[tuple[Counter, float]]) -> None:
+        self.variants, self.tables = tuple(variants), variants[0][0].tables
+        self.layout = Layout.plain(len(variants[0][0].layout.zone), reported=0)
+
+    def start(self, events: int = 0) -> Tally:
+        return replace(super().start(), totals=np.zeros((events, len(self.variants))))
+
+    def add(
+        self, tally: Tally, at: int, ln_motion: np.ndarray, magnitude: np.ndarray, moment: np.ndarray, rate: np.ndarray
+    ) -> None:
+        for column, (counter, factor) in enumerate(self.variants):
+            motion = ln_motion if factor == 1 else ln_motion + np.float32(np.log(factor))
+            by_zone = counter.by_zone(motion, magnitude, moment, rate, tally.by_unit)
+            tally.totals[at : at + len(rate), column] = by_zone.sum(axis=(1, 2, 3))

@@ -78,11 +78,11 @@ class Sample:
     def curve(self, deaths: np.ndarray) -> EventCurve:
         return EventCurve(deaths, self.rate, self.events.draws if self.events else None)
 
-    def reshaken(self, **choices: object) -> "Sample":
-        """The same events and residuals, with other choices of `Shaking`."""
+    def on_other_soil(self, amplification: str) -> "Sample":
+        """The same events and residuals, with another method of amplifying."""
         assert isinstance(self.fields, SourceFields)
         old = self.fields.sampler
-        models = [replace(shaking, **choices) for shaking in old.models]  # type: ignore[arg-type]
+        models = [replace(shaking, amplification=amplification) for shaking in old.models]
         return replace(
             self, fields=SourceFields(FieldSampler(old.sites, models, old.imts, old.residuals), self.fields.events)
         )
@@ -227,7 +227,7 @@ def run_events(inputs: Inputs, settings: routes.Events, stocks: Stocks, runner: 
         sampler = Sampler(inputs, settings, stocks)
         sample = sampler.draw()
     tally = sample.deaths("Events", inputs, stocks, runner)
-    totals = with_mitigation(inputs, tally.totals)
+    totals = with_mitigation(inputs, stocks.layout, tally.totals)
     ceilings = stocks.layout.totals(stocks.ceilings(inputs.vulnerability, inputs.region.periods_at(None))[None])[0]
     curves = [sample.curve(column) for column in totals.T]
     judged = [

@@ -7,6 +7,7 @@ import numpy as np
 from regional.risk.criteria import Criteria, Verdict
 from regional.risk.curves import Curve, TabulatedCurve
 from regional.risk.fit import Fit
+from regional.risk.tally import Layout
 from regional.routes.inputs import Inputs
 
 NO_DEATHS = TabulatedCurve(np.ones(1), np.zeros(1), 0.0)
@@ -55,10 +56,10 @@ class Route:
         return next((level for level in ("pre", "low", "moderate", "high") if level in passing), None)
 
 
-def with_mitigation(inputs: Inputs, totals: np.ndarray) -> np.ndarray:
+def with_mitigation(inputs: Inputs, layout: Layout, totals: np.ndarray) -> np.ndarray:
     """Deaths by (event, stock or option), less the share that each option's other measures avert."""
-    kept = [1 - option.deaths_averted for option in inputs.study.option]
-    return totals * np.array([1.0] * (totals.shape[1] - len(kept)) + kept) if totals.shape[1] > len(kept) else totals
+    kept = [1 - option.deaths_averted for option in inputs.study.option] if layout.options else []
+    return totals * np.array([1.0] * layout.reported + kept)
 
 
 def district_criteria(inputs: Inputs, district_of_unit: np.ndarray) -> list[Criteria]:

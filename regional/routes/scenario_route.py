@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,12 @@ from regional.routes.runner import Runner
 from regional.routes.stocks import Stocks
 from regional.settings import routes
 from regional.wording import figures, level_name
+from scenarios.ruptures import Ruptures
 from scenarios.selection import Scenario, Skipped, select_scenarios
 
 MELBOURNE_CORRECTION = 0.313
+_BATCH_VALUES = 150_000
+_KEPT_VALUES = 40_000_000  # deaths by scenario, unit and stock; past that, the maps compute them again
 
 
 @dataclass(frozen=True)
@@ -84,23 +88,38 @@ class ScenarioSet:
         tally = counter.start(len(self.scenarios))
         self.by_district = np.zeros((len(self.scenarios), layout.districts, layout.reported))
         rate = self.weight / np.bincount(self.level, self.weight, 1)[self.level] / levels.period[self.level]
-        for row, (by_zone, by_unit) in enumerate(runner.map("Scenarios", self.deaths, self.scenarios)):
+        size = max(1, _BATCH_VALUES // len(inputs.sites))
+        batches = [self.scenarios[start : start + size] for start in range(0, len(self.scenarios), size)]
+        self._kept: list[np.ndarray] = []
+        for row, (by_zone, by_unit) in enumerate(chain.from_iterable(runner.map("Scenarios", self._deaths, batches))):
+            if row * by_unit.size < _KEPT_VALUES:
+                self._kept.append(by_unit.astype(np.float32))
             tally.totals[row] = layout.totals(by_zone[None])[0]
             by_district = layout.by_district(by_zone[None])[0]
             self.by_district[row] = by_district[:, : layout.reported].sum(axis=2)
             tally.by_unit += rate[row] * by_unit
             tally.by_class += rate[row] * by_district
-        self.tally, self.totals = tally, with_mitigation(inputs, tally.totals)
+        self.tally, self.totals = tally, with_mitigation(inputs, layout, tally.totals)
         self._ceilings = stocks.ceilings(inputs.vulnerability, inputs.region.periods_at(None))
 
     @cached_property
     def _counter(self) -> Counter:
         return self.stocks.counter(self.inputs.vulnerability, self.inputs.region.periods_at(None))
 
-    def deaths(self, scenario: Scenario) -> tuple[np.ndarray, np.ndarray]:
-        """By (zones, stocks, classes) and by (units, reported stocks)."""
-        field = scenario.shaking.median_field(scenario.rupture, self.inputs.sites, self._counter.tables[0].imts)[0]
-        return self._counter.expected(field, float(scenario.rupture.magnitude[0]))
+    def deaths_by_unit(self, number: int) -> np.ndarray:
+        """One scenario's deaths, shape (units, reported stocks)."""
+        return self._kept[number] if number < len(self._kept) else self._deaths([self.scenarios[number]])[0][1]
+
+    def _deaths(self, batch: list[Scenario]) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each scenario's, by (zones, stocks, classes) and by (units, reported stocks)."""
+        fields: dict[int, np.ndarray] = {}
+        for shaking in self.inputs.shaking.models:
+            if own := [k for k, scenario in enumerate(batch) if scenario.shaking is shaking]:
+                ruptures = Ruptures.join([batch[k].rupture for k in own])
+                fields |= zip(
+                    own, shaking.median_field(ruptures, self.inputs.sites, self._counter.tables[0].imts), strict=True
+                )
+        return [self._counter.expected(fields[k], float(one.rupture.magnitude[0])) for k, one in enumerate(batch)]
 
     @cached_property
     def runs_out(self) -> bool:
@@ -124,9 +143,9 @@ class ScenarioSet:
 
     def judge_column(self, name: str, column: int, slower: float = 1.0, keep: np.ndarray | float = 1.0) -> Judged:
         """The region's curve for a reported stock or an option. A fixed N_ref belongs to today's stock alone."""
-        fit, levels = self.settings.fit, self.stocks.levels
+        fit, levels, layout = self.settings.fit, self.stocks.levels, self.stocks.layout
         choices = FitChoices(fit.deaths if column == 0 else None, fit.b, fit.max_deaths)
-        ceiling = with_mitigation(self.inputs, self.stocks.layout.totals(self._ceilings[None]))[0, column]
+        ceiling = with_mitigation(self.inputs, layout, layout.totals(self._ceilings[None]))[0, column]
         level = levels[column] if column < len(levels) else None
         return self.judge(name, level, self.totals[:, column] * keep, ceiling, self.inputs.criteria, choices, slower)
 

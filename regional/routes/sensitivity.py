@@ -1,7 +1,7 @@
 """[sensitivity]: change one input at a time, and see how the curve stands to the upper ALARP line."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,8 @@ from regional.damage.casualties import DamageRatios, HazusCasualties
 from regional.damage.fragility import Hazus
 from regional.errors import Log
 from regional.risk.criteria import Verdict
-from regional.routes.event_route import EventRun
+from regional.risk.tally import Variants
+from regional.routes.event_route import EventRun, Sample
 from regional.routes.inputs import Inputs
 from regional.routes.outcomes import Route
 from regional.routes.runner import Runner
@@ -23,57 +24,43 @@ from regional.wording import figures
 Case = tuple[str, str, Verdict | None]
 
 
-class _Trials:
-    """Reruns today's stock on the headline route: on the same events and residuals, or with scenarios chosen anew."""
+@dataclass(frozen=True)
+class _Trial:
+    """The inputs with one thing changed. `scale` multiplies the shaking; `soil` is another method of amplifying."""
 
-    def __init__(self, inputs: Inputs, scenarios: ScenarioSet | None, events: EventRun | None, runner: Runner) -> None:
-        study = inputs.study.model_copy(update={"option": []})
-        self.inputs = replace(inputs, study=study, log=Log())
-        self.scenarios, self.sample, self.runner = scenarios, events.sample if events else None, runner
-        self.imts = events.sample.imts if events and events.sample else None
-
-    def verdict(
-        self, step: str, inputs: Inputs | None = None, scale: float = 1.0, amplification: str | None = None
-    ) -> Verdict | None:
-        inputs = inputs or self.inputs
-        stocks = replace(Stocks.today(inputs), measures=self.imts)
-        choices: dict[str, object] = {"amplification": amplification} if amplification else {}
-        if self.sample is not None:
-            sample = self.sample.reshaken(scale=scale, **choices) if choices or scale != 1 else self.sample
-            return inputs.criteria.judge(
-                sample.curve(sample.deaths(f"Sensitivity: {step}", inputs, stocks, self.runner).totals[:, 0])
-            )
-        assert self.scenarios is not None
-        levels = replace(self.scenarios.levels, motion_g=self.scenarios.levels.motion_g * scale)
-        inputs = replace(inputs, models=inputs.shaking.changed(**choices))
-        found = ScenarioSet(
-            inputs, self.scenarios.settings, levels, stocks, replace(self.runner, progress=lambda *_: None)
-        )
-        return found.judge_column("", 0).verdict if found.scenarios else None
+    name: str
+    change: str
+    inputs: Inputs
+    scale: float = 1.0
+    soil: str | None = None
 
 
-def _physical(trials: _Trials, settings: routes.Sensitivity, route: Route) -> Iterator[Case]:
-    inputs = trials.inputs
+def _trials(inputs: Inputs, settings: routes.Sensitivity, route: Route) -> Iterator[_Trial]:
     exposure, vulnerability = inputs.region, inputs.vulnerability
-    modelled = inputs.imported is None or inputs.imported.fields is None
-    for factor in (1 / settings.hazard_factor, settings.hazard_factor) if modelled else ():
-        yield "Hazard level", f"shaking × {factor:.3g}", trials.verdict("hazard", scale=factor)
+    for factor in (1 / settings.hazard_factor, settings.hazard_factor):
+        yield _Trial("Hazard level", f"shaking × {factor:.3g}", inputs, scale=factor)
     assert route.by_class is not None
     per_person = route.by_class[:, 0].sum(axis=0) / np.maximum(exposure.residents.sum(axis=0), 1e-300)
     weak = per_person > route.by_class[:, 0].sum() / exposure.population * (1 + 1e-6)
     for factor in (1 / settings.mix_factor, settings.mix_factor) if weak.any() else ():
         changed = replace(inputs, exposure=exposure.with_class_factors(np.where(weak, factor, 1.0)))
-        yield "Building mix", f"weak classes × {factor:.2g}", trials.verdict("building mix", changed)
+        yield _Trial("Building mix", f"weak classes × {factor:.2g}", changed)
+    modelled = inputs.imported is None or inputs.imported.fields is None
     if modelled and any(shaking.model.reference_vs30 for shaking in inputs.shaking.models):
         other = "nehrp" if inputs.shaking.models[0].amplification == "ss14" else "ss14"
-        yield "Soil method", other.upper(), trials.verdict("soil", amplification=other)
+        yield _Trial(
+            "Soil method",
+            other.upper(),
+            replace(inputs, models=inputs.shaking.changed(amplification=other)),
+            soil=other,
+        )
     fragility = vulnerability.fragility
     if type(fragility) is Hazus:
         for factor in (settings.damping_factor, 1 / settings.damping_factor):
             damped = replace(
                 vulnerability, fragility=replace(fragility, damping_scale=fragility.damping_scale * factor)
             )
-            yield "Damping", f"× {factor:.2g}", trials.verdict("damping", replace(inputs, vulnerability=damped))
+            yield _Trial("Damping", f"× {factor:.2g}", replace(inputs, vulnerability=damped))
     others = {
         "Hazus": (HazusCasualties(), (4,)),
         "with severity 3": (HazusCasualties(), (3, 4)),
@@ -82,7 +69,31 @@ def _physical(trials: _Trials, settings: routes.Sensitivity, route: Route) -> It
     for name, (model, severities) in others.items() if vulnerability.is_hazus else ():
         if (model.name, severities) != (vulnerability.casualties.name, tuple(sorted(vulnerability.severities))):
             counted = replace(vulnerability, casualties=model, severities=severities)
-            yield "Casualty model", name, trials.verdict("casualties", replace(inputs, vulnerability=counted))
+            yield _Trial("Casualty model", name, replace(inputs, vulnerability=counted))
+
+
+def _on_events(trials: list[_Trial], sample: Sample, runner: Runner) -> Iterator[Case]:
+    """On the study's own events and residuals. The trials that leave the fields alone share one pass over them."""
+    for soil in dict.fromkeys(trial.soil for trial in trials):
+        together, variants = [trial for trial in trials if trial.soil == soil], []
+        for trial in together:
+            stocks = replace(Stocks.today(trial.inputs), measures=sample.imts)
+            counter = stocks.counter(sample.vulnerability(trial.inputs), trial.inputs.region.periods_at(None))
+            variants.append((counter, trial.scale))
+        fields = sample.on_other_soil(soil) if soil else sample
+        totals = fields.count("Sensitivity" + " to soil" * bool(soil), Variants(variants), runner).totals
+        for trial, deaths in zip(together, totals.T, strict=True):
+            yield trial.name, trial.change, trial.inputs.criteria.judge(sample.curve(deaths))
+
+
+def _on_scenarios(trials: list[_Trial], scenarios: ScenarioSet, runner: Runner) -> Iterator[Case]:
+    """With the scenarios chosen anew."""
+    quiet = Runner(runner.workers)
+    for done, trial in enumerate(trials, 1):
+        levels = replace(scenarios.levels, motion_g=scenarios.levels.motion_g * trial.scale)
+        found = ScenarioSet(trial.inputs, scenarios.settings, levels, Stocks.today(trial.inputs), quiet)
+        runner.progress("Sensitivity", done, len(trials))
+        yield trial.name, trial.change, found.judge_column("", 0).verdict if found.scenarios else None
 
 
 def _by_model(inputs: Inputs, scenarios: ScenarioSet | None, events: EventRun | None) -> Iterator[Case]:
@@ -121,11 +132,12 @@ def sensitivity(
     runner: Runner,
 ) -> pd.DataFrame:
     """One row for each change. The rate correction belongs to the scenario route, and is set against that route's curve."""
-    cases = [
-        *_physical(_Trials(inputs, scenarios, events, runner), settings, route),
-        *_by_model(inputs, scenarios, events),
-        *_criteria(inputs, settings, route),
-    ]
+    trials = list(_trials(replace(inputs, log=Log()), settings, route))
+    cases = [*_by_model(inputs, scenarios, events), *_criteria(inputs, settings, route)]
+    if events is not None and events.sample is not None:
+        cases += _on_events(trials, events.sample, runner)
+    elif scenarios is not None:
+        cases += _on_scenarios(trials, scenarios, runner)
     based = [(case, route.today) for case in cases]
     if scenarios is not None and scenarios.scenarios:
         base = scenarios.judge_column("", 0)

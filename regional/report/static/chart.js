@@ -2,7 +2,7 @@
 function drawChart(holder, { bands, lines, models, points = [], onPick }) {
   const width = Math.max(holder.clientWidth, 300);
   const height = Math.min(Math.max(width * 0.66, 270), 400);
-  const box = { left: 84, right: width - 14, top: 20, bottom: height - 38 };
+  const box = { left: 84, right: width - 14, top: 24, bottom: height - 38 };
   const deaths = DATA.chart.deaths;
   const upper = (n) => bands.top * n ** -bands.slope;
   const reach = lines.map(({ curve }) => deaths[array(curve.rate).findLastIndex((rate) => rate > 1e-9)] ?? 1);
@@ -35,7 +35,7 @@ function drawChart(holder, { bands, lines, models, points = [], onPick }) {
   }
   for (let k = yMin; k <= yMax; k++) {
     plot.append(svg("path", { d: `M${box.left} ${y(10 ** k)}H${box.right}`, stroke: "#00000014" }));
-    text(box.left - 6, y(10 ** k) + 4, "end", k >= 0 ? `${whole(10 ** k)} a year` : power(-k));
+    text(box.left - 6, y(10 ** k) + 4, "end", k > 0 ? figures(10 ** -k) : power(-k));
   }
   text(0, 10, "start", "How often: once in … years", { "font-weight": 600 });
   text((box.left + box.right) / 2, height - 4, "middle", "Deaths in one earthquake, or more", { "font-weight": 600 });
@@ -81,12 +81,12 @@ function drawChart(holder, { bands, lines, models, points = [], onPick }) {
       role: "button", tabindex: i === current ? 0 : -1, "data-scenario": i,
     }, svg("title", {}, point.title));
     dot.addEventListener("click", () => onPick(i));
-    dot.addEventListener("keydown", (event) => {
+    dot.addEventListener("keydown", async (event) => {
       const step = { ArrowRight: 1, ArrowLeft: -1, Enter: 0, " ": 0 }[event.key];
       if (step === undefined) return;
       event.preventDefault();
       const next = (i + step + points.length) % points.length;
-      onPick(next);
+      await onPick(next);
       holder.querySelector(`[data-scenario="${next}"]`).focus();
     });
     drawing.append(dot);

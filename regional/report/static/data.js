@@ -3,12 +3,14 @@ const DATA = JSON.parse(document.getElementById("page-data").textContent);
 const byId = (id) => document.getElementById(id);
 let arrayBytes;
 
+const inflate = (bytes) =>
+  new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
+
 async function unpackArrays() {
   const text = atob(byId("page-arrays").textContent);
   const packed = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
-  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
-  arrayBytes = await new Response(stream).arrayBuffer();
+  arrayBytes = await inflate(packed);
 }
 
 function array([type, offset, length]) {
@@ -16,7 +18,7 @@ function array([type, offset, length]) {
   return new Kind(arrayBytes, offset, length);
 }
 
-// The inverse of Arrays.add_rounded in page_data.py.
+// The inverse of Arrays.add_rounded in arrays.py.
 function rounded(reference) {
   const value = (code) => Number(`${((code - 2) % 90) + 10}e${Math.floor((code - 2) / 90) - 30}`);
   return Float64Array.from(array(reference), (code) => (code === 0 ? NaN : code === 1 ? 0 : value(code)));

@@ -98,13 +98,16 @@ class RegionMap {
   }
 }
 
-// Deaths per 100,000 at the low end of each shape's step: the inverse of PageData._scenario_maps.
-function scenarioRates(scenario, level) {
-  const { steps, lowest, group, changes, groups } = DATA.map.scenarios;
-  const [stored, codes] = [array(changes), new Uint8Array(groups)];
-  for (let k = 0; k <= level; k++) {
-    const start = (scenario * DATA.levels.length + k) * groups;
-    for (let i = 0, sum = 0; i < groups; i++) codes[i] += sum = (sum + stored[start + i]) & 255;
-  }
-  return Float64Array.from(array(group), (g) => (codes[g] ? 1e5 * 10 ** ((codes[g] - 1) / steps + lowest) : 0));
+// For each code level, deaths per 100,000 at the low end of each shape's step: the inverse of scenario_maps.py.
+async function scenarioRates(scenario) {
+  const { steps, lowest, order, maps } = DATA.map.scenarios;
+  const [changes, shapes] = [new Uint8Array(await inflate(array(maps[scenario]))), array(order)];
+  return DATA.levels.map((_, level) => {
+    const rates = new Float64Array(DATA.map.shapes.ids.length);
+    for (let i = 0, code = 0; i < shapes.length; i++) {
+      code = (code + changes[level * shapes.length + i]) & 255;
+      rates[shapes[i]] = code ? 1e5 * 10 ** ((code - 1) / steps + lowest) : 0;
+    }
+    return rates;
+  });
 }

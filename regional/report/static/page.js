@@ -6,6 +6,7 @@ const topics = [...(DATA.map?.topics ?? [])];
 if (scenarios.length) topics.splice(1, 0, { id: "scenario", title: "Scenarios", layers: [] });
 const showsScenario = () => topics[state.topic]?.id === "scenario";
 let regionMap;
+let unpacked = { scenario: null, rates: null };
 
 function lineOf(curve, strong) {
   const { lines } = DATA.colours;
@@ -51,7 +52,7 @@ function currentLayer() {
     const { scale, steps } = DATA.map.scenarios;
     const one = scenarios[state.scenario];
     const step = 10 ** (1 / steps);
-    const low = scenarioRates(state.scenario, state.level);
+    const low = unpacked.rates[state.level];
     const values = low.map((rate, i) => (people[i] ? rate * Math.sqrt(step) : NaN));
     const deaths = (i, factor) => figures((low[i] * factor * people[i]) / 1e5);
     const words = (i) => (low[i] && people[i] ? `${deaths(i, 1)} to ${deaths(i, step)} deaths` : "next to no deaths");
@@ -98,7 +99,9 @@ function options(id, labels) {
   byId(id).replaceChildren(...labels.map((label, i) => html("option", { value: i }, label)));
 }
 
-function update(changes = {}) {
+async function update(changes = {}) {
+  const { topic, scenario } = { ...state, ...changes };
+  if (topics[topic].id === "scenario" && unpacked.scenario !== scenario) unpacked = { scenario, rates: await scenarioRates(scenario) };
   const before = { ...state };
   Object.assign(state, changes);
   if (state.topic !== before.topic || !byId("measure").length) {
@@ -121,7 +124,7 @@ function update(changes = {}) {
 }
 
 function pickScenario(scenario) {
-  update({ topic: topics.findIndex((topic) => topic.id === "scenario"), scenario });
+  return update({ topic: topics.findIndex((topic) => topic.id === "scenario"), scenario });
 }
 
 // On the map of verdicts, or once a district is picked, a unit picks its district too.
