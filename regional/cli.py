@@ -68,7 +68,8 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
 
         def line(step: str, done: int, total: int) -> None:
             if step not in tasks:
-                tasks[step] = typer.echo(f"{step} ...", err=True)
+                tasks[step] = True
+                typer.echo(f"{step} ...", err=True)
 
         yield line
         return
@@ -175,7 +176,8 @@ def assess(
     _list(table.attrs["warnings"], "Warnings", err=True)
     counts = table["measure"].value_counts()
     typer.echo(
-        f"{len(table):,} buildings: {counts.get('required', 0):,} required and {counts.get('proportional', 0):,} proportional retrofits."
+        f"{len(table):,} buildings: {counts.get('required', 0):,} required and "
+        f"{counts.get('proportional', 0):,} proportional retrofits."
     )
     typer.echo(f"Wrote {out}")
 

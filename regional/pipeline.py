@@ -100,7 +100,8 @@ class Results:
             for table in (self.curves, self.earthquakes)
             if len(table)
         ]
-        return f"<h4>{escape(self.summary['name'])}</h4><p>{escape(self.headline)}</p>{''.join(shown)}<p>{len(self.warnings)} warnings</p>"
+        title = f"<h4>{escape(self.summary['name'])}</h4><p>{escape(self.headline)}</p>"
+        return f"{title}{''.join(shown)}<p>{len(self.warnings)} warnings</p>"
 
 
 def _loaded(study: Study | str | Path) -> Study:

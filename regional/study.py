@@ -19,7 +19,7 @@ class Report(Section):
     """The user's own words for the report."""
 
     monitoring: str = ""
-    review_date: date | None = Field(None, strict=False)
+    review_date: date | None = None
     tiles: Literal["OpenStreetMap"] | None = None
 
 
@@ -29,7 +29,7 @@ class Study(Section):
     name: str = "Earthquake risk study"
     description: str = ""
     assumptions: list[str] = []
-    folder: Path = Field(Path(), exclude=True, strict=False)
+    folder: Path = Field(default=Path(), exclude=True)
     files: inputs.Files = inputs.Files()
     exposure: inputs.Exposure | None = None
     soil: inputs.Soil | None = None
@@ -48,7 +48,7 @@ class Study(Section):
     plan: decisions.Plan | None = None
     code_review: decisions.CodeReview | None = None
     grades: decisions.Grades | None = None
-    register_: decisions.Register | None = Field(None, alias="register")
+    register_: decisions.Register | None = Field(default=None, alias="register")
     design: decisions.Design | None = None
     upgrade: decisions.Upgrade | None = None
     report: Report = Report()

@@ -23,6 +23,11 @@ def large(value: float | None) -> str:
     return figures(value)
 
 
+def toll(deaths: float | None) -> str:
+    """Deaths in one earthquake, where a small fraction of a person would only puzzle."""
+    return "under 1" if deaths is not None and deaths < 0.95 else figures(deaths)
+
+
 def once_in(rate: float) -> str:
     return f"once in {large(1 / rate)} years" if rate > 0 else "never"
 

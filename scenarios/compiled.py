@@ -11,7 +11,9 @@ from typing import Any
 import numba
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+intrinsic: Any = numba.extending.intrinsic  # callers omit the typing context, which a type checker cannot know
 
 LANES = 8
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)

@@ -41,7 +41,8 @@ class EventSet:
         return len(self.rate)
 
     def __getitem__(self, rows: slice | np.ndarray) -> "EventSet":
-        return replace(self, **{name: v[rows] for name, v in vars(self).items() if isinstance(v, np.ndarray)})
+        columns: dict = {name: value[rows] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        return replace(self, **columns)
 
     def ruptures(self) -> Ruptures:
         groups = _groups(self.source)

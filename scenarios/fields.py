@@ -44,7 +44,7 @@ def _add_medians(
     between: np.ndarray,
     motion: np.ndarray,
 ) -> None:
-    """Turn within-event residuals (events, measures, sites) into ln motion, in place, for pairs of event and distance row.
+    """Turn residuals (events, measures, sites) into ln motion, in place, for pairs of event and distance row.
 
     `table` is (measures, soils x distances, 4): ln median, its step to the next distance, tau and phi. `soil` is the
     first row of each site's soil, and `blend`, if not empty, its share of the next soil.

@@ -52,6 +52,10 @@ class Ruptures:
         code = distances.KINDS.index(kind)
         return distances.distances(code, self.axes, self.hypocentre_km, self.first, self.patches, sites.vectors)
 
+    def surface_distance_km(self, lon: float, lat: float) -> float:
+        """From a point to the nearest rupture, seen from above."""
+        return float(self.distance("rjb_km", Sites.one(lon, lat)).min())
+
     def take(self, index: np.ndarray | Sequence[int]) -> "Ruptures":
         rows = np.asarray(index, np.intp)
         counts = self.first[rows + 1] - self.first[rows]

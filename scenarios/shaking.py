@@ -55,7 +55,7 @@ def nehrp_factor(short_period: bool, vs30: np.ndarray | float, rock_g: np.ndarra
 def moved_to_soil(
     motion_g: dict[str, np.ndarray], from_vs30: float, to_vs30: float, method: str
 ) -> dict[str, np.ndarray]:
-    """Motions on one rock, as they would be on other ground. A missing PGA or SA(0.3) is 2.5 times apart from the other."""
+    """Motions on one rock, as they would be on other ground. Where one is missing, SA(0.3) is 2.5 PGA."""
     pga = motion_g["PGA"] if "PGA" in motion_g else motion_g.get(SA03, next(iter(motion_g.values()))) / 2.5
 
     def factor(imt: str, vs30: float) -> np.ndarray | float:

@@ -72,8 +72,7 @@ class FaultSource(Source):
         return self.surface.trace
 
     def distance_km(self, lon: float, lat: float) -> float:
-        whole = self.surface.whole(self.max_magnitude, self.rake)
-        return float(whole.distance("rjb_km", sphere.Sites.one(lon, lat))[0, 0])
+        return self.surface.whole(self.max_magnitude, self.rake).surface_distance_km(lon, lat)
 
     def _size_km(self, magnitude: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         area = scaling.area_km2(self.scaling, magnitude, self.rake)

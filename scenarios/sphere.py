@@ -29,6 +29,12 @@ def distance_km(lon1: ArrayLike, lat1: ArrayLike, lon2: ArrayLike, lat2: ArrayLi
     return 2 * RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
 
 
+def distances_to(points: np.ndarray, place: ArrayLike) -> np.ndarray:
+    """Kilometres from rows of (lon, lat) to one place."""
+    lon, lat = np.asarray(place)
+    return distance_km(points[:, 0], points[:, 1], lon, lat)
+
+
 def centroid(lon: np.ndarray, lat: np.ndarray, weights: np.ndarray | None = None) -> tuple[float, float]:
     """The weighted mean position, also across the 180th meridian."""
     x, y = lon_lat(np.average(unit_vectors(lon, lat), axis=1, weights=weights))

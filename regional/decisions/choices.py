@@ -68,11 +68,7 @@ class Candidates:
 
     def frontier(self) -> np.ndarray:
         """Rows of cost and lives saved, each the best for its cost: a sweep over the price put on a life."""
-        ratio = (self.lives / np.maximum(self.cost, 1e-9))[self.lives > 0]
-        prices = (
-            np.append(np.quantile(ratio, np.linspace(0, 1, 200), method="nearest") * (1 - 1e-9), 0)
-            if len(ratio)
-            else []
-        )
+        ratio = np.append((self.lives / np.maximum(self.cost, 1e-9))[self.lives > 0], 0)
+        prices = np.quantile(ratio, np.linspace(0, 1, 200), method="nearest") * (1 - 1e-9)
         sweeps = [self.best_in_each_group(self.lives - price * self.cost) for price in prices]
         return np.unique([(0.0, 0.0)] + [(self.cost[x].sum(), self.lives[x].sum()) for x in sweeps], axis=0)

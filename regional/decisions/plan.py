@@ -133,10 +133,10 @@ def _relaxation(problem: AlarpProblem, limit: float) -> tuple[list[Cut], float]:
     top = min(problem.deaths.max(), problem.criteria.max_deaths)
     levels = np.unique(np.geomspace(1, top, 24).astype(int))
     excess = [problem.rate[problem.deaths > n].sum() / problem.criteria.upper(n) for n in levels]
-    levels = [levels[i] for i in np.argsort(excess)[::-1][:4] if excess[i] > limit]
+    levels = levels[[i for i in np.argsort(excess)[::-1][:4] if excess[i] > limit]]
     cuts: list[Cut] = []
     bound, share = 0.0, np.zeros(len(problem.candidates), np.float32)
-    for _ in range(6 if levels else 0):
+    for _ in range(6 if len(levels) else 0):
         for level in levels:
             events = problem.deaths > level
             cover = np.clip(problem.savings[:, events] / (problem.deaths[events] - level).astype(np.float32), 0, 1)

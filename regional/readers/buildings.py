@@ -19,13 +19,13 @@ from regional.readers.entries import (
     wide_label,
 )
 from regional.readers.formats import read_table
+from regional.readers.joins import join
 from regional.readers.reading import Reading
 from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, key_of
 from regional.readers.taxonomy import Classifier
 from regional.readers.units import ID, POPULATION, Units
 from regional.settings.inputs import Exposure
 
-_AMOUNTS = tuple(word for words in MEASURE_WORDS.values() for word in words)
 _OTHER_ROLES = {*ID, *POPULATION, *LONGITUDE, *LATITUDE, *STOREYS, *YEAR, *LEVEL, "name", "vs30", "column1"}
 
 
@@ -45,6 +45,10 @@ class Mix:
     @property
     def key(self) -> np.ndarray:
         return self.key_of_row[self.entries.row]
+
+    @property
+    def is_per_unit(self) -> bool:
+        return bool(np.bincount(self.key_of_unit[self.key_of_unit >= 0]).max(initial=0) <= 1)
 
     def totals(self) -> np.ndarray:
         return np.bincount(self.key, self.entries.amount, self.keys)
@@ -76,7 +80,7 @@ def read_mix(
             hints,
             "[exposure] buildings_layer",
         )
-        key, keys = _join(table, settings, units, population, classifier)
+        key, keys = join(table, settings, units, population, classifier)
     column = class_column(table, settings, classifier) if table is not units.table else None
     with reading.log.stage():
         entries, headers = (
@@ -172,59 +176,3 @@ def _settle_measure(mix: Mix, table: Table, population: np.ndarray | None) -> No
                 "people live here, but in no class",
                 "Fill in the classes",
             )
-
-
-def _join(
-    table: Table, settings: Exposure, units: Units, population: np.ndarray | None, classifier: Classifier
-) -> tuple[str | None, tuple[np.ndarray, np.ndarray]]:
-    """The table's key column, and the key of each row and each unit."""
-    pair = _key_columns(table, settings, units, classifier)
-    if pair is None:
-        return None, (np.zeros(len(table), int), np.zeros(len(units), int))
-    key, unit_column = pair
-    ours = units.frame["id"].to_numpy(object) if unit_column is None else units.label(unit_column)
-    theirs = table.text(key)
-    fold = pd.Series(ours).str.casefold().nunique() == pd.Series(ours).nunique()
-    key_of_row, keys = pd.factorize(pd.Series(theirs).str.casefold() if fold else pd.Series(theirs))
-    key_of_unit = pd.Index(keys).get_indexer(pd.Series(ours).str.casefold() if fold else pd.Series(ours))
-    lacking = (key_of_unit < 0) & (True if population is None else population > 0)
-    spare = list(pd.unique(theirs[~np.isin(key_of_row, key_of_unit)]))
-    if lacking.any():
-        people = "" if population is None else f" ({population[lacking].sum():,.0f} people)"
-        cause = f"no buildings for {some(list(pd.unique(ours[lacking])))}{people}"
-        cause += f"; no unit for its {some(spare)}" if spare else ""
-        raise refusal(
-            f'{table.name}, column "{key}"', cause, "Make the two files agree; ids are text, so leading zeros count"
-        )
-    if spare:
-        table.log.warn(
-            f'{table.name}: {len(spare):,} values of "{key}" match no unit and were not used: {some(spare)}.'
-        )
-    return key, (key_of_row, key_of_unit)
-
-
-def _key_columns(
-    table: Table, settings: Exposure, units: Units, classifier: Classifier
-) -> tuple[str, str | None] | None:
-    """A column of the building table, and the units' column that it matches (None for their ids)."""
-    own = {key_of(name): name for name in units.table.columns}
-    given = table.find((), settings.buildings_key, "[exposure] buildings_key") if settings.buildings_key else None
-    skipped = {*_AMOUNTS, *CLASS, *LONGITUDE, *LATITUDE, *STOREYS, *YEAR, *LEVEL, *POPULATION}
-    candidates = (
-        [given]
-        if given
-        else [n for n in table.columns if bare_key(n) not in skipped and not classifier.knows(wide_label(n))]
-    )
-    groups = [own[key_of(name)] for name in settings.group_by if key_of(name) in own]
-    for name in sorted(candidates, key=lambda n: key_of(n) != key_of(units.id_column)):
-        if key_of(name) == key_of(units.id_column) or (key_of(name) in ID[1:4] and key_of(name) not in own):
-            return name, None
-        if key_of(name) in own and (given or own[key_of(name)] in groups or not table.is_numeric(name)):
-            return name, own[key_of(name)]
-    for name in candidates:
-        values = {text.casefold() for text in table.text(name)}
-        for column in (None, *groups):
-            ours = {text.casefold() for text in (units.frame["id"] if column is None else units.label(column))}
-            if len(values & ours) > min(len(values), len(ours)) / 2 and (given or len(values & ours) > len(ours) / 2):
-                return name, column
-    return (given, None) if given else None

@@ -10,7 +10,7 @@ from regional.readers import markup
 from regional.readers.nrml import read_rupture
 from regional.readers.reading import Reading
 from regional.readers.shakemap import ShakeMap, read_shakemap
-from regional.readers.source_table import azimuth
+from regional.readers.source_builder import azimuth
 from regional.readers.table import key_of
 from regional.settings import routes
 from scenarios import scaling
@@ -89,7 +89,8 @@ def _on_fault(
     magnitude = settings.magnitude or 0.0
     if magnitude > fault.max_magnitude + 0.051:
         reading.log.warn(
-            f'"{settings.name}": M {magnitude:g} is above the largest magnitude of {fault.name}, {fault.max_magnitude:.3g}.'
+            f'"{settings.name}": M {magnitude:g} is above the largest magnitude of {fault.name}, '
+            f"{fault.max_magnitude:.3g}."
         )
     reading.log.assume(f'"{settings.name}" ruptures the stretch of {fault.name} nearest to the centre of population.')
     _check_depth(settings.hypocentre_depth_km, fault.surface.top_km, fault.surface.bottom_km)

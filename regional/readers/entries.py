@@ -122,7 +122,8 @@ def _row_traits(table: Table | None, settings: Exposure, classifier: Classifier)
         log.assume(f'Where none is given, the code level follows "{column}": {rule}, and pre-code before.')
         if settings.code_years is None:
             log.warn(
-                "Code levels come from year built by the Hazus years for California. Set [exposure] code_years to your own."
+                "Code levels come from year built by the Hazus years for California. Set [exposure] "
+                "code_years to your own."
             )
     return traits
 
@@ -141,7 +142,7 @@ def classify(entries: Entries, people: np.ndarray, settings: Exposure, classifie
                 classifier.resolve(entries.labels[label], storeys or None, levels[code // 5 % 5], levels[code % 5])
             )
         except Unresolved as failure:
-            failures.setdefault(failure.args, []).append(number)  # type: ignore[arg-type]
+            failures.setdefault(failure.args, []).append(number)
     with classifier.reading.log.stage():
         for (cause, remedy), numbers in failures.items():
             hit = np.isin(kind, numbers)

@@ -27,7 +27,8 @@ _UNIT = re.compile(
 _FREQUENCY = {
     "period": r"(returnperiod|rp|tr|ari|recurrenceinterval)(in)?(years?|yrs?|y|a)?",
     "rate": r"(mean)?(annual)?(exceedance)?(rate|frequency)(ofexceedance)?(peryear)?|lambda|afe|mafe?",
-    "probability": r"(annual)?(exceedance)?(poe|probability|prob|pe|aep)(ofexceedance)?(pct|percent)?(in)?(\d*)(years?|yrs?|y)?",
+    "probability": r"(annual)?(exceedance)?(poe|probability|prob|pe|aep)(ofexceedance)?"
+    r"(pct|percent)?(in)?(\d*)(years?|yrs?|y)?",
 }
 _SITE = ("site", "location", "place", "city", "name")
 _IMT = ("imt", "im", "intensitymeasure", "measure", "period", "periods", "spectralperiod", "t")
@@ -49,7 +50,10 @@ def read_hazard(
                 raise refusal(table.name, f"{imt} is given in two files", "Keep one")
             curves[str(imt)] = _curve(table, str(imt), rows)
     reading.log.understood[f"Hazard for {section}"] = "; ".join(
-        f"{imt} {curve.levels[0]:.2g} to {curve.levels[-1]:.2g} at {1 / curve.rates[0]:,.0f} to {1 / curve.rates[-1]:,.0f} years"
+        (
+            f"{imt} {curve.levels[0]:.2g} to {curve.levels[-1]:.2g} at {1 / curve.rates[0]:,.0f} to "
+            f"{1 / curve.rates[-1]:,.0f} years"
+        )
         for imt, curve in curves.items()
     )
     return curves
@@ -104,6 +108,7 @@ class _Cells:
         by_row = self._imts(imt_column) if imt_column else imts.parse(table.metadata.get("imt", ""))
         rates = self._rates(*frequency) if frequency else None
         parts = []
+        cell: tuple  # measure, level and rate
         for column in table.columns:
             header = _UNIT.sub("", column).strip()
             if column == imt_column or (frequency and column == frequency[0]):

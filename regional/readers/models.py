@@ -51,7 +51,10 @@ def read_models(reading: Reading, settings: GroundMotion, amplification: str) ->
             except KeyError:
                 remedy = suggest(wanted, model_names())
                 if settings.logic_tree:
-                    remedy = f'Name a stand-in with [ground_motion] substitutes = {{ {name} = "Boore2014" }}, or register the model from Python'
+                    remedy = (
+                        f'Name a stand-in with [ground_motion] substitutes = {{ {name} = "Boore2014" }}, '
+                        "or register the model from Python"
+                    )
                 reading.log.problem(place, f'the ground-motion model "{wanted}" is not built in', remedy)
     models = list({model.name: model for model in chosen.values()}.values())
     weights = {

@@ -123,9 +123,9 @@ def check_strays(table: Table, points: np.ndarray) -> None:
     if len(points) < 3:
         return
     centre = sphere.lon_lat(np.median(sphere.unit_vectors(*points.T), axis=1))
-    away = sphere.distance_km(*points.T, *centre)
+    away = sphere.distances_to(points, centre)
     far = away > max(1000, 10 * np.median(away))
-    swapped = far & (sphere.distance_km(*points.T[::-1], *centre) < 500)
+    swapped = far & (sphere.distances_to(points[:, ::-1], centre) < 500)
     null = far & (points == 0).all(axis=1)
     table.complain(swapped, None, "longitude and latitude look swapped", "Swap them back")
     table.complain(null, None, "the position is 0, 0, far from the other units", "Give the true position")

@@ -167,7 +167,8 @@ def _filled(reading: Reading, settings: Soil, source: str, units: Units, found: 
         vs30[missing] = np.where(distance <= settings.search_km, values[index], np.nan)
         if (served := missing & ~np.isnan(vs30)).any():
             reading.log.warn(
-                f"{served.sum():,} units have no Vs30 in {source} and take the nearest within {settings.search_km:g} km: "
+                f"{served.sum():,} units have no Vs30 in {source} and take the nearest within "
+                f"{settings.search_km:g} km: "
                 f"{some(list(ids[served]))}."
             )
     if (missing := np.isnan(vs30)).any():
@@ -177,6 +178,7 @@ def _filled(reading: Reading, settings: Soil, source: str, units: Units, found: 
             raise refusal(source, f"no Vs30 at or near {missing.sum():,} units: {some(list(ids[missing]))}", remedy)
         vs30[missing] = settings.fallback_vs30
         reading.log.warn(
-            f"{missing.sum():,} units take the fallback Vs30 of {settings.fallback_vs30:g} m/s: {some(list(ids[missing]))}."
+            f"{missing.sum():,} units take the fallback Vs30 of {settings.fallback_vs30:g} m/s: "
+            f"{some(list(ids[missing]))}."
         )
     return vs30

@@ -19,7 +19,7 @@ class Arrays:
         return reference
 
     def add_rounded(self, values: np.ndarray) -> list:
-        """Two significant figures in 16 bits: 0 is unknown, 1 is zero, the rest 2 + 90 (exponent + 30) + digits - 10."""
+        """Two figures in 16 bits: 0 is unknown, 1 is zero, the rest 2 + 90 (exponent + 30) + digits - 10."""
         known = np.clip(np.nan_to_num(values), 1e-28, 1e30)
         exponent = np.floor(np.log10(known)) - 1
         code = 2 + 90 * (exponent + 30) + np.round(known / 10**exponent) - 10

@@ -39,7 +39,10 @@ def with_geometry(frame: pd.DataFrame, exposure: Exposure) -> Any:
 def _symbol(name: int, kind: str, options: dict[str, str]) -> str:
     layer = {"fill": "SimpleFill", "marker": "SimpleMarker"}[kind]
     listed = "".join(f'<Option type="QString" name="{key}" value="{value}"/>' for key, value in options.items())
-    return f'<symbol name="{name}" type="{kind}"><layer class="{layer}"><Option type="Map">{listed}</Option></layer></symbol>'
+    return (
+        f'<symbol name="{name}" type="{kind}"><layer class="{layer}"><Option '
+        f'type="Map">{listed}</Option></layer></symbol>'
+    )
 
 
 def _graduated(column: str, scale: Scale, kind: str) -> str:
@@ -53,7 +56,8 @@ def _graduated(column: str, scale: Scale, kind: str) -> str:
         for k, colour in enumerate(scale.colours)
     )
     return _QML.format(
-        f'<renderer-v2 type="graduatedSymbol" attr={quoteattr(column)}><ranges>{ranges}</ranges><symbols>{symbols}</symbols></renderer-v2>'
+        '<renderer-v2 type="graduatedSymbol" '
+        f"attr={quoteattr(column)}><ranges>{ranges}</ranges><symbols>{symbols}</symbols></renderer-v2>"
     )
 
 
@@ -70,7 +74,8 @@ def _write_layer(path: Path, layer: str, frame: Any, styles: dict[str, str]) -> 
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         database.execute(_STYLES_TABLE)
         database.executemany(
-            "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, "
+            "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
+            "styleName, styleQML, "
             "styleSLD, useAsDefault, description) VALUES ('', '', ?, 'geom', ?, ?, '', ?, ?)",
             rows,
         )

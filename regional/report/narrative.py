@@ -12,9 +12,10 @@ _MEANING = {
     "alarp": "ALARP: the risk to life is tolerable, if it is kept as low as reasonably practicable",
     "unacceptable": "Unacceptable: the risk to life is above the tolerable limit",
 }
+_WORTH = {True: ", which is worth the cost", False: ", which is not worth the cost in lives alone"}
 
 
-def listed(items: list[str]) -> str:
+def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
@@ -39,7 +40,10 @@ def headline(found: Findings) -> str:
         worst = max(found.impacts, key=lambda impact: impact.totals["deaths"])
         spread = worst.percentiles
         range_ = f" (range {figures(spread['p05'])} to {figures(spread['p95'])})" if spread else ""
-        return f"{worst.name}, magnitude {worst.quake.magnitude:.1f}, would kill about {figures(worst.totals['deaths'])} people{range_}."
+        return (
+            f"{worst.name}, magnitude {worst.quake.magnitude:.1f}, would kill about "
+            f"{figures(worst.totals['deaths'])} people{range_}."
+        )
     return "This study computes no F-N curve, so it gives no verdict on societal risk."
 
 
@@ -65,7 +69,10 @@ def _size(today: Judged) -> list[str]:
         else f"reaches {percent(verdict.max_ratio)} of"
     )
     sentences = [
-        f"On average, earthquakes would kill {figures(curve.pll)} people a year: {figures(risk)} in a million of the {large(criteria.population)} residents.",
+        (
+            f"On average, earthquakes would kill {figures(curve.pll)} people a year: {figures(risk)} in a million "
+            f"of the {large(criteria.population)} residents."
+        ),
         f"At its worst the curve {standing} the limit.",
     ]
     if rare is not None and rare >= 1:
@@ -101,7 +108,7 @@ def _confidence(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) 
     ]:
         return [
             *sentences,
-            f"Of the {cases['input'].nunique()} inputs varied, the verdict changes with the {listed(flips)}.",
+            f"Of the {cases['input'].nunique()} inputs varied, the verdict changes with the {_listed(flips)}.",
         ]
     return [*sentences, f"It holds when each of {cases['input'].nunique()} inputs is varied."]
 
@@ -147,12 +154,14 @@ def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> l
             if zone == "alarp"
             else "Keep the risk under review."
         )
+    described = dict(tables["classes"][["building_class", "description"]].to_numpy()) if found.plans else {}
     for plan in (plan for plan in found.plans if plan.facts["retrofits"]):
         facts, first = plan.facts, plan.work.iloc[0]
         if plan.goal == "budget":
             sentences.append(
-                f"The best use of {money(facts['cost'])} saves {figures(facts['lives_saved_per_year'])} lives a year, starting with "
-                f"{first['building_class']} in {first['district']}."
+                f"The best use of {money(facts['cost'])} saves {figures(facts['lives_saved_per_year'])} lives a year"
+                f"{_WORTH.get(facts['pays'], '')}. It starts with {described[first['building_class']]} in "
+                f"{first['district']}."
             )
         elif not facts["reaches_line"]:
             sentences.append(f"No retrofit plan found reaches ALARP; the nearest costs {money(facts['cost'])}.")
@@ -161,7 +170,7 @@ def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> l
             sentences.append(f"The cheapest plan found that reaches ALARP costs {money(facts['cost'])}{check}.")
     if "options" in tables and len(useful := tables["options"][tables["options"]["lives_saved_per_year"] > 0]):
         best = useful.loc[useful["cost_per_life"].idxmin()]
-        worth = {True: ", which pays", False: ", more than the benefit"}.get(best["pays"], "")
+        worth = _WORTH.get(best["pays"], "")
         sentences.append(
             f"The best-value option is “{best['name']}”, at {money(best['cost_per_life'])} for each life saved{worth}."
         )

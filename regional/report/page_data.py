@@ -150,9 +150,7 @@ class PageData:
         if found.stocks and found.mapped and found.mapped.districts:
             shapes["districts"] = self.arrays.add(found.stocks.district_of_unit[canvas.lead], "int32")
         faults = [source for source in found.inputs.sources if isinstance(source, FaultSource)]
-        faults = sorted(faults, key=lambda fault: sphere.distance_km(*fault.outline().T, *found.inputs.centre).min())[
-            :500
-        ]
+        faults = sorted(faults, key=lambda fault: sphere.distances_to(fault.outline(), found.inputs.centre).min())[:500]
         labels = place_names(exposure)
         return {
             "shapes": shapes,
@@ -188,7 +186,7 @@ class PageData:
         if route and route.by_unit is not None and found.stocks:
             layers.append(
                 self._layer(
-                    "Individual risk (deaths a year per million residents)",
+                    "Individual risk (deaths per million a year)",
                     [1e6 * canvas.per_person(c) for c in route.by_unit.T],
                 )
             )

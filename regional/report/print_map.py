@@ -161,5 +161,8 @@ def _facts(impact: Impact, canvas: Canvas) -> list[str]:
     lines += [f"Units are summed on a {canvas.cell_km:g} km grid."] if canvas.cell_km else []
     return [
         *lines,
-        "A modelled estimate. Fire, landslide, liquefaction and tsunami are left out. The report lists the assumptions.",
+        (
+            "A modelled estimate. Fire, landslide, liquefaction and tsunami are left out. The report lists the "
+            "assumptions."
+        ),
     ]

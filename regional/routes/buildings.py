@@ -34,7 +34,8 @@ def _on_soil(inputs: Inputs, rock: Spectra, vs30: float) -> Spectra:
 def _warn_extrapolated(inputs: Inputs, what: str, share: float) -> None:
     if share > 0.1:
         inputs.log.warn(
-            f"Typically {percent(share)} of {what} comes from beyond the end of the hazard curve, extended along its last "
+            f"Typically {percent(share)} of {what} comes from beyond the end of the hazard curve, extended "
+            "along its last "
             "slope. Give a longer curve, or let the sources supply it."
         )
 
@@ -45,7 +46,8 @@ def review_code(inputs: Inputs, settings: decisions.CodeReview, hazards: Hazards
     if settings.vs30 is None and inputs.vs30 is not None:
         vs30 = float(np.quantile(inputs.vs30, 0.5, weights=inputs.people, method="inverted_cdf"))
     inputs.log.assume(
-        f"The code review is for Vs30 {vs30:g} m/s, with uniform hazard spectra that last as long as M {settings.magnitude:g}."
+        f"The code review is for Vs30 {vs30:g} m/s, with uniform hazard spectra that last as long as M "
+        f"{settings.magnitude:g}."
     )
     spectra = _on_soil(inputs, Spectra.from_curves(hazards.curves("code_review")), vs30)
     classes = hazus_classes() if vulnerability.is_hazus else list(exposure.classes)
@@ -87,9 +89,12 @@ def grade_region(
     def loss(building: BuildingClass, response: np.ndarray) -> np.ndarray:
         return vulnerability.repair_ratios(building, response, "RES1").sum(axis=-1)
 
-    rates: list[Rate] = [vulnerability.complete, loss][: 1 + vulnerability.has_repair_costs(exposure.classes)]
+    rates: list[Rate] = [vulnerability.complete]
+    if vulnerability.has_repair_costs(exposure.classes):
+        rates.append(loss)
     inputs.log.assume(
-        "A unit's grade is that of its residents' average building, repaired like a house. Its worst buildings grade lower."
+        "A unit's grade is that of its residents' average building, repaired like a house. Its worst "
+        "buildings grade lower."
     )
     annual = np.full((len(mix), 2), np.nan)
     if sample is not None and sample.events is not None:
@@ -151,7 +156,8 @@ def study_upgrade(inputs: Inputs, settings: decisions.Upgrade, hazards: Hazards)
     keys = {"people_per_house", "floor_area_m2", "at_home", "years", "rebuilt_share", *settings.prices}
     costs = "" if settings.prices else ", and its costs in yen"
     inputs.log.assume(
-        f"The upgrade study uses the damage and fatality functions of ISO 13824 annex H for Japanese timber houses{costs}."
+        "The upgrade study uses the damage and fatality functions of ISO 13824 annex H for Japanese timber "
+        f"houses{costs}."
     )
     cohorts = [Cohort(**cohort.model_dump()) for cohort in settings.cohort]
     targets, shares = np.arange(0, 16) / 10, np.arange(0, 11) / 10

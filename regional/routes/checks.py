@@ -13,7 +13,6 @@ from regional.routes.inputs import Inputs, with_pga_curves
 from regional.routes.stocks import Stocks, build_stocks
 from scenarios import sphere
 from scenarios.sources import FaultSource
-from scenarios.sphere import Sites
 
 
 def check_inputs(inputs: Inputs) -> Stocks | None:
@@ -65,12 +64,12 @@ def _check_sources(inputs: Inputs) -> None:
     log, study = inputs.log, inputs.study
     middles = np.array([source.outline().mean(axis=0) for source in inputs.sources])
     extents = [
-        sphere.distance_km(*source.outline().T, *middle).max()
+        sphere.distances_to(source.outline(), middle).max()
         for source, middle in zip(inputs.sources, middles, strict=True)
     ]
 
     def nearest(lon: float, lat: float, count: int = 1) -> list[tuple[float, str]]:
-        likely = np.argsort(sphere.distance_km(*middles.T, lon, lat) - extents)[: 6 * count]
+        likely = np.argsort(sphere.distances_to(middles, (lon, lat)) - extents)[: 6 * count]
         return sorted((inputs.sources[i].distance_km(lon, lat), inputs.sources[i].name) for i in likely)[:count]
 
     log.understood["Nearest sources"] = ", ".join(f"{name} {km:.0f} km" for km, name in nearest(*inputs.centre, 5))
@@ -112,11 +111,7 @@ def _check_earthquakes(inputs: Inputs) -> None:
                     "Name a fault of [sources], or give [ground_motion] models",
                 )
             with log.collecting():
-                _check_near(
-                    inputs,
-                    f'"{quake.settings.name}"',
-                    lambda x, y, r=rupture: float(r.distance("rjb_km", Sites.one(x, y))[0, 0]),
-                )  # type: ignore[misc]
+                _check_near(inputs, f'"{quake.settings.name}"', rupture.surface_distance_km)
         elif quake.shakemap is not None:
             grid, needed = quake.shakemap.motion, quake_vulnerability(inputs, quake).imts(exposure.classes)
             if missing := [imt for imt in needed if imt not in grid.layers]:
@@ -133,7 +128,8 @@ def _check_earthquakes(inputs: Inputs) -> None:
                 )
             elif outside.any():
                 log.warn(
-                    f"{outside.sum():,} units with {inputs.people[outside].sum():,.0f} people lie outside the ShakeMap of "
+                    f"{outside.sum():,} units with {inputs.people[outside].sum():,.0f} people lie outside the "
+                    "ShakeMap of "
                     f'"{quake.settings.name}" and count as unshaken: {some(list(exposure.units["id"][outside]))}.'
                 )
 

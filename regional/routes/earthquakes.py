@@ -147,7 +147,8 @@ def _sample(
     imts, count, rng = stocks.imts(vulnerability), settings.samples, np.random.default_rng(settings.seed)
     if quake.shakemap is not None and not quake.shakemap.sigma.layers:
         inputs.log.warn(
-            f'The ShakeMap of "{settings.name}" has no uncertainty column, so there is no range. Give its uncertainty.xml.'
+            f'The ShakeMap of "{settings.name}" has no uncertainty column, so there is no range. Give its '
+            "uncertainty.xml."
         )
         return None
     residuals = Residuals(sites, imts, settings.correlation, TRUNCATION)
@@ -157,7 +158,8 @@ def _sample(
         layers = [imt if imt in grid.layers else next(iter(grid.layers)) for imt in imts]
         if layers != list(imts):
             inputs.log.assume(
-                f'The ShakeMap of "{settings.name}" gives uncertainty for {", ".join(grid.layers)} only, which serves for {", ".join(imts)}.'
+                f'The ShakeMap of "{settings.name}" gives uncertainty for {", ".join(grid.layers)} only, '
+                f"which serves for {', '.join(imts)}."
             )
         sigma = np.nan_to_num([grid.at(layer, sites.lon, sites.lat) for layer in layers])
         fields = ScatteredField(

@@ -30,7 +30,7 @@ IMPORTED_MAGNITUDE = 6.5
 
 
 def models_for(inputs: Inputs, correlation: str) -> ModelSet:
-    """With no correlation, a model that gives only its total sigma has no between-event term either, as in OpenQuake."""
+    """With no correlation, a model with only a total sigma has no between-event term either, as in OpenQuake."""
     models, settings = inputs.shaking, inputs.study.ground_motion
     if correlation == "none" and settings and settings.tau_share is None:
         models = models.changed(tau_share=0.0)
@@ -40,7 +40,8 @@ def models_for(inputs: Inputs, correlation: str) -> ModelSet:
             f"{share:g} of it" if share else 'none of it (correlation = "none"), which thins the tail of the F-N curve,'
         )
         inputs.log.assume(
-            f"For {' and '.join(names)} only the total sigma is published: {part} is taken as common to a whole earthquake."
+            f"For {' and '.join(names)} only the total sigma is published: {part} is taken as common to a "
+            "whole earthquake."
         )
     return models
 
@@ -48,7 +49,8 @@ def models_for(inputs: Inputs, correlation: str) -> ModelSet:
 def with_sampled_betas(inputs: Inputs, vulnerability: Vulnerability) -> Vulnerability:
     if vulnerability.is_hazus:
         inputs.log.assume(
-            "Where the scatter of shaking is sampled, the Hazus fragility betas are reduced, so that it does not count twice."
+            "Where the scatter of shaking is sampled, the Hazus fragility betas are reduced, so that it does "
+            "not count twice."
         )
     return vulnerability.for_sampled_motion()
 
@@ -248,13 +250,15 @@ def _checked(inputs: Inputs, run: EventRun) -> EventRun:
     low, high = map(zone_of, run.ratio_interval())
     if low != high:
         inputs.log.warn(
-            f"Within sampling error the verdict could be {ZONE_NAMES[low]} or {ZONE_NAMES[high]}. More events would settle it."
+            f"Within sampling error the verdict could be {ZONE_NAMES[low]} or {ZONE_NAMES[high]}. More events "
+            "would settle it."
         )
     if run.sample and (events := run.sample.events):
         settings = run.sampler.settings if run.sampler else routes.Events()
         kind = f"a catalogue of {settings.years:,.0f} years" if settings.years else "an importance sample"
         inputs.log.assume(
-            f"The {len(events):,} events are {kind} (seed {settings.seed}) from sources within {inputs.reach_km:g} km. Residuals are cut "
+            f"The {len(events):,} events are {kind} (seed {settings.seed}) from sources within "
+            f"{inputs.reach_km:g} km. Residuals are cut "
             f"at {settings.truncation:g} sigma; spatial correlation: {settings.correlation.replace('_', ' ').title()}."
         )
         for index, shaking in enumerate(inputs.shaking.models):

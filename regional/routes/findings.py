@@ -74,7 +74,7 @@ def find(inputs: Inputs, stocks: Stocks | None, runner: Runner) -> Findings:
         found.tables["code_review"] = buildings.review_code(inputs, study.code_review, hazards)
     if study.grades:
         found.grades = buildings.grade_region(
-            inputs, study.grades, hazards, found.events and found.events.sample, runner
+            inputs, study.grades, hazards, found.events.sample if found.events else None, runner
         )
     if study.register_ and inputs.register is not None:
         found.tables["register"] = buildings.assess_register(inputs.register, study.register_, study.grades or Grades())
@@ -129,11 +129,13 @@ def _state_assumptions(inputs: Inputs) -> None:
             )
         deaths = " or left with life-threatening injuries" * (len(vulnerability.severities) > 1)
         log.assume(
-            f"Damage follows {damage}. Casualties follow {vulnerability.casualties.name}; deaths are those killed outright{deaths}."
+            f"Damage follows {damage}. Casualties follow {vulnerability.casualties.name}; deaths are those "
+            f"killed outright{deaths}."
         )
         if vulnerability.casualties.name == "damage-state ratios":
             log.assume(
-                "Slight, moderate, extensive, complete and collapse stand for the light, moderate, high, total and collapse of Lomnitz and Rosenblueth."
+                "Slight, moderate, extensive, complete and collapse stand for the light, moderate, high, "
+                "total and collapse of Lomnitz and Rosenblueth."
             )
         if vulnerability.casualties.uses_indoor_share:
             shares = ", ".join(
@@ -147,6 +149,8 @@ def _state_assumptions(inputs: Inputs) -> None:
         criteria = inputs.criteria
         beyond = "count as unacceptable" if criteria.beyond_max == "unacceptable" else "are reported beside the verdict"
         log.assume(
-            f"The ALARP lines have slope {criteria.b:g}, scaled to {criteria.population:,.0f} people at a tolerable risk of "
-            f"{figures(criteria.individual_risk * 1e6)} in a million a year. Events above {criteria.max_deaths:,} deaths {beyond}."
+            f"The ALARP lines have slope {criteria.b:g}, scaled to {criteria.population:,.0f} people at a "
+            "tolerable risk of "
+            f"{figures(criteria.individual_risk * 1e6)} in a million a year. Events above "
+            f"{criteria.max_deaths:,} deaths {beyond}."
         )

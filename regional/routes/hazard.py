@@ -52,7 +52,8 @@ def require_rates(inputs: Inputs, key: str) -> None:
         )
     if all(isinstance(source, FaultSource) for source in inputs.sources):
         inputs.log.warn(
-            "The sources are all faults. Without background zones, earthquakes off them are missed and the risk is understated."
+            "The sources are all faults. Without background zones, earthquakes off them are missed and the "
+            "risk is understated."
         )
 
 

@@ -53,19 +53,22 @@ def hazard_levels(inputs: Inputs, settings: routes.Scenarios, hazards: Hazards) 
         correction = hazards.computed.rate_correction(imt, motion)
         if (unreached := correction == 0).any():
             log.warn(
-                f"No source's median reaches the hazard at {some([f'{t:,.0f}' for t in period[unreached]])} years: no scenarios there."
+                f"No source's median reaches the hazard at {some([f'{t:,.0f}' for t in period[unreached]])} "
+                "years: no scenarios there."
             )
         period, motion, correction = period[~unreached], motion[~unreached], correction[~unreached]
         if len(correction):
             log.assume(
-                f"The rate correction is computed from the sources, level by level: {correction.min():.2g} to {correction.max():.2g}."
+                f"The rate correction is computed from the sources, level by level: {correction.min():.2g} to "
+                f"{correction.max():.2g}."
             )
     else:
         correction = np.full(len(period), settings.rate_correction or MELBOURNE_CORRECTION, float)
         log.assume(f"Hazard rates are multiplied by {correction[0]:g}, so that each belongs to a median motion.")
         if settings.rate_correction is None:
             log.warn(
-                'The rate correction is that of Tsang et al. for Melbourne. Set [scenarios] rate_correction, or use "computed".'
+                "The rate correction is that of Tsang et al. for Melbourne. Set [scenarios] rate_correction, "
+                'or use "computed".'
             )
     return Levels(imt, motion, period, period / correction)
 
@@ -225,17 +228,20 @@ def run_scenarios(
     log, levels = inputs.log, hazard_levels(inputs, settings, hazards)
     found = ScenarioSet(inputs, settings, levels, stocks, runner)
     log.assume(
-        f"Scenarios match the median {levels.imt} at the centre of population on Vs30 {hazard.rock_vs30(inputs):g} m/s. Each "
+        f"Scenarios match the median {levels.imt} at the centre of population on Vs30 "
+        f"{hazard.rock_vs30(inputs):g} m/s. Each "
         "ruptures the nearest stretch of its fault, centred at mid-depth."
     )
     if not found.scenarios:
         log.warn(
-            "No fault gives a scenario at any level of the hazard, so this route has no curve. See skipped_scenarios.csv."
+            "No fault gives a scenario at any level of the hazard, so this route has no curve. See "
+            "skipped_scenarios.csv."
         )
         return found, None
     if len(empty := np.setdiff1d(np.arange(len(levels.period)), found.level)):
         log.warn(
-            f"No mapped fault gives a scenario for the hazard at {some([f'{t:,.0f}' for t in levels.hazard_period[empty]])} years."
+            "No mapped fault gives a scenario for the hazard at "
+            f"{some([f'{t:,.0f}' for t in levels.hazard_period[empty]])} years."
         )
     site = hazard.hazard_site(inputs)
     for shaking in inputs.shaking.models:

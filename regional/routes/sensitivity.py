@@ -131,7 +131,7 @@ def sensitivity(
     events: EventRun | None,
     runner: Runner,
 ) -> pd.DataFrame:
-    """One row for each change. The rate correction belongs to the scenario route, and is set against that route's curve."""
+    """One row for each change. The rate correction belongs to the scenario route, and is set against its curve."""
     trials = list(_trials(replace(inputs, log=Log()), settings, route))
     cases = [*_by_model(inputs, scenarios, events), *_criteria(inputs, settings, route)]
     if events is not None and events.sample is not None:

@@ -158,7 +158,7 @@ def _retrofitted(inputs: Inputs, retrofit: Retrofit, key: str) -> Stock:
             raise refusal(key, f'the exposure has no class "{label}"', suggest(label, [one.type for one in classes]))
     chosen = [not retrofit.classes or bool(names(one) & set(map(key_of, retrofit.classes))) for one in classes]
     if isinstance(fragility, UserFragility):
-        if retrofit.to not in fragility.curves or retrofit.code_level:
+        if retrofit.to is None or retrofit.to not in fragility.curves or retrofit.code_level:
             raise refusal(
                 key, "the study's own functions have no code levels", f"Set to = one of {some(list(fragility.curves))}"
             )

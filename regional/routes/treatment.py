@@ -36,7 +36,8 @@ def _appraisal(
 ) -> dict[str, Any]:
     money = inputs.study.economics
     inputs.log.assume(
-        f"Costs are the study's assumptions. They and lives are discounted at {percent(money.discount_rate)} over {money.years:g} years."
+        f"Costs are the study's assumptions. They and lives are discounted at {percent(money.discount_rate)} "
+        f"over {money.years:g} years."
     )
     result = appraise(
         first_cost,
@@ -133,7 +134,8 @@ def make_plans(
         facts |= {"budget": settings.budget} if goal == "budget" else {"reaches_line": reached}
         if goal == "alarp" and not reached:
             inputs.log.warn(
-                f"No plan found from these measures reaches the ALARP line. The nearest stays {facts['max_ratio']:.3g} times as high."
+                "No plan found from these measures reaches the ALARP line. The nearest stays "
+                f"{facts['max_ratio']:.3g} times as high."
             )
         elif goal == "alarp" and confirmed.verdict.zone == "unacceptable":
             inputs.log.warn(
