@@ -14,7 +14,7 @@ from scenarios.sphere import Sites
 
 NO_MOTION = -30.0  # ln g
 _NODES, _PER_ROOT_KM = 512, 16.0  # distance nodes are even in sqrt(km), and end at 1,020 km with no motion beyond
-_MAX_SOILS = 32
+_MAX_SOILS = 64
 _RUN = 2048
 _CACHE_BYTES = 200e6
 

@@ -82,7 +82,7 @@ def upgrade_study(
     houses[-1] += rebuilt.sum() / grades.shape[1]
     grades, houses = grades.ravel(), houses.ravel()
     today, rows = per_house(grades), []
-    for target, raised in zip(targets, per_house(targets).T, strict=True):
+    for target, raised in zip(targets, per_house(np.maximum(targets, 1e-6)).T, strict=True):
         below = houses * (grades < target)
         price = terms.upgrade_slope_per_m2 * (target - grades) + terms.upgrade_fixed_per_m2
         for share in shares:

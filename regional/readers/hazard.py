@@ -20,6 +20,7 @@ from scenarios import sphere
 from scenarios.hazard import HazardCurve
 
 _NUMBER = r"\d*[.,]?\d+(?:e[-+]?\d+)?"
+_LEVEL_HEADER = re.compile(r"poe-(\d*[.,]\d+(?:e[-+]?\d+)?)", re.IGNORECASE)
 _PER_G = {"g": 1.0, "%g": 100.0, "m/s2": 9.80665, "cm/s2": 980.665}
 _UNIT = re.compile(
     r"[ _,]*[(\[]?(?<![a-z])(% ?g|pctg|pct_g|percent[ _]?g|g|c?m/s/s|c?m/s\^?[2²]|gal|cm/s)[)\]]?\s*$", re.IGNORECASE
@@ -101,8 +102,9 @@ class _Cells:
 
     def read(self) -> pd.DataFrame:
         table = self.table
+        plain = [column for column in table.columns if not _LEVEL_HEADER.fullmatch(column)]
         frequency = next(
-            ((c, k) for k, form in _FREQUENCY.items() for c in table.columns if re.fullmatch(form, bare_key(c))), None
+            ((c, k) for k, form in _FREQUENCY.items() for c in plain if re.fullmatch(form, bare_key(c))), None
         )
         imt_column = table.find(_IMT, first=True)
         by_row = self._imts(imt_column) if imt_column else imts.parse(table.metadata.get("imt", ""))
@@ -115,7 +117,7 @@ class _Cells:
                 continue
             if column in table.repeated and imts.parse(header):
                 raise refusal(table.name, f'the column "{column}" appears twice', "Remove one")
-            if level := re.fullmatch(rf"poe-({_NUMBER})", header, re.IGNORECASE):
+            if level := _LEVEL_HEADER.fullmatch(header):
                 chance = table.numbers(column, 0, 1, kind="share")
                 cell = by_row, _number(level[1]) / self._per_g(column), self._rate_of(chance, None)
             elif (

@@ -1,5 +1,6 @@
 """Finding the table in a sheet: titles above it, empty rows in it, and totals and notes below it."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -26,12 +27,14 @@ def header_row(sample: Sequence[Sequence[Any]]) -> int | None:
     counts = [filled[i] for i in used]
     enough = max(min(2, max(counts)), sorted(counts[len(counts) // 2 :])[len(counts) // 4])
     full = [i for i in used if filled[i] + (not rows[i][0] and filled[i] > 1) >= enough] or used
-    for this, following, third in zip(full, full[1:], full[2:], strict=False):
+    numeric = max((i for i in full if _has_number(rows[i])), default=0)
+    for this, following in itertools.pairwise(full):
         prose = following > this + 1 or any(isinstance(cell, str) and cell[:1] == " " for cell in sample[this])
-        wider = filled[following] > filled[this]
-        if not ((prose or wider) and not _has_number(rows[following]) and _has_number(rows[third])):
+        if not (
+            (prose or filled[following] > filled[this]) and following < numeric and not _has_number(rows[following])
+        ):
             return this
-    return full[max(len(full) - 2, 0)]
+    return full[-1]
 
 
 def _has_number(row: list[str]) -> bool:

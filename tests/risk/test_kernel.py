@@ -1,0 +1,45 @@
+from functools import partial
+
+import numpy as np
+import pytest
+
+from exposure.classes import BuildingClass, hazus_classes
+from regional.damage.casualties import FatalityRatios
+from regional.damage.fragility import FATALITY_STATES, Curve, UserFragility
+from regional.damage.vulnerability import Vulnerability
+from regional.risk.kernel import LossTables, padded
+
+
+def compare(vulnerability, stocks, units, magnitude=6.5):
+    rng, imts = np.random.default_rng(units), vulnerability.imts(stocks[0])
+    ln_motion = rng.normal(-1, 0.7, (3, len(imts), units)).astype(np.float32)
+    people, zone, rate = rng.uniform(0, 99, (units, len(stocks[0]))), rng.integers(0, 2, units), rng.random(3)
+    tables = LossTables(
+        vulnerability.fragility, stocks, imts, [partial(vulnerability.deaths, indoors=0.9)] * len(stocks)
+    )
+    by_unit = np.zeros((units, len(stocks)))
+    by_zone = tables.losses(ln_motion, magnitude, padded(people), (zone, 2), rate, by_unit)
+    motion = dict(zip(imts, np.exp(ln_motion.astype(float)).transpose(1, 0, 2), strict=True))
+    rates = [
+        [vulnerability.deaths(one, vulnerability.fragility.response(one, motion, magnitude), 0.9) for one in stock]
+        for stock in stocks
+    ]
+    plain = np.einsum("sceu,uc->eusc", np.array(rates), people)
+    assert by_zone == pytest.approx(np.einsum("eusc,uz->ezsc", plain, np.eye(2)[zone]), rel=5e-3)
+    assert by_unit.sum(axis=0) == pytest.approx(np.einsum("ezsc,e->s", by_zone, rate), rel=1e-5)
+    assert np.median(np.abs(by_unit / np.einsum("eusc,e->us", plain, rate) - 1)) < 1e-3
+
+
+@pytest.mark.parametrize(
+    ("classes", "units", "magnitude"), [(1, 400, 5.0), (8, 2049, 6.5), (9, 4500, 7.8), (64, 700, 6.0)]
+)
+def test_the_kernel_matches_a_plain_sum(classes, units, magnitude):
+    every = hazus_classes()
+    compare(Vulnerability(), [tuple(every[::2][:classes]), tuple(every[::-2][:classes])], units, magnitude)
+
+
+def test_classes_may_each_read_their_own_measure():
+    levels, values = np.array([0, 0.3, 1, 50]), np.array([[0], [0.01], [0.2], [0.1]])
+    curves = {imt: Curve(imt, levels, values) for imt in ("PGA", "SA(0.3)", "SA(1.0)", "PGV")}
+    vulnerability = Vulnerability(UserFragility(curves, FATALITY_STATES), FatalityRatios({"default": (1.0,)}))
+    compare(vulnerability, [tuple(map(BuildingClass, curves))], 500)
