@@ -5,6 +5,7 @@ in the header of the cell's column, or the cell itself.
 """
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,7 @@ _FREQUENCY = {
     r"(pct|percent)?(in)?(\d*)(years?|yrs?|y)?",
 }
 _SITE = ("site", "location", "place", "city", "name")
+_IGNORED = (*_SITE, *LONGITUDE, *LATITUDE, "depth", "id", "siteid", "customsiteid", "vs30", "ratewithoutscatter")
 _IMT = ("imt", "im", "intensitymeasure", "measure", "period", "periods", "spectralperiod", "t")
 _LEVEL = ("iml", "level", "value", "sa", "acceleration", "groundmotion", "intensity", "sag")
 
@@ -112,8 +114,11 @@ class _Cells:
         parts = []
         cell: tuple  # measure, level and rate
         for column in table.columns:
-            header = _UNIT.sub("", column).strip()
-            if column == imt_column or (frequency and column == frequency[0]):
+            header = _UNIT.sub("", unicodedata.normalize("NFKC", column)).strip()
+            header = re.sub(r"(?<=\d)[ '’](?=\d{3})| \((years?|yrs?)\)", "", header)
+            if column == imt_column or (
+                column in plain and any(re.fullmatch(f, bare_key(column)) for f in _FREQUENCY.values())
+            ):
                 continue
             if column in table.repeated and imts.parse(header):
                 raise refusal(table.name, f'the column "{column}" appears twice', "Remove one")
@@ -128,6 +133,10 @@ class _Cells:
             elif rates is None and (named := self._header(header, by_row)):
                 cell = named[0], self._levels(column), named[1]
             else:
+                if table.is_numeric(column) and bare_key(column) not in _IGNORED:
+                    table.log.warn(
+                        f'{table.name}: the column "{column}" was not understood as hazard, and is not used.'
+                    )
                 continue
             if cell[0] is None:
                 raise refusal(
@@ -170,7 +179,10 @@ class _Cells:
         return _PER_G[unit or self.settings.hazard_units or "g"]
 
     def _levels(self, column: str) -> np.ndarray:
-        return self.table.numbers(column, 0, blank=np.nan, kind="share") / self._per_g(column)
+        levels = self.table.numbers(column, 0, blank=-1, kind="share")
+        if (blank := levels == -1).any():
+            self.table.log.warn(f"{self.table.place(blank, column)}: empty, so that point of the hazard is left out.")
+        return levels / self._per_g(column)
 
     def _rates(self, column: str, kind: str) -> np.ndarray:
         if kind == "period":
@@ -217,7 +229,13 @@ class _Cells:
         if (match := re.fullmatch(rf"(?:rp|tr|t)?[ _=]?({_NUMBER})[ _-]?(?:years?|yrs?|y)?", text)) and _number(
             match[1]
         ) >= 1:
-            return by_row, 1 / _number(match[1])
+            years, decimal = _number(match[1]), self.table.decimal
+            if years < 20 and numbers.AMBIGUOUS.fullmatch(match[1]):
+                if decimal is None:
+                    cause = f'the header "{header}" could have decimals or thousands'
+                    raise refusal(self.table.name, cause, "Write the years without a separator")
+                years = numbers.parse(match[1], decimal) or years
+            return by_row, 1 / years
         return None
 
 

@@ -12,7 +12,7 @@ from regional.readers.entries import (
     YEAR,
     wide_label,
 )
-from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, key_of
+from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, folded, key_of
 from regional.readers.taxonomy import Classifier
 from regional.readers.units import ID, POPULATION, Units
 from regional.settings.inputs import Exposure
@@ -30,9 +30,9 @@ def join(
     key, unit_column = pair
     ours = units.frame["id"].to_numpy(object) if unit_column is None else units.label(unit_column)
     theirs = table.text(key)
-    fold = pd.Series(ours).str.casefold().nunique() == pd.Series(ours).nunique()
-    key_of_row, keys = pd.factorize(pd.Series(theirs).str.casefold() if fold else pd.Series(theirs))
-    key_of_unit = pd.Index(keys).get_indexer(pd.Series(ours).str.casefold() if fold else pd.Series(ours))
+    loose = len(set(folded(ours))) == len(set(ours))
+    key_of_row, keys = pd.factorize(folded(theirs) if loose else theirs)
+    key_of_unit = pd.Index(keys).get_indexer(folded(ours) if loose else ours)
     lacking = (key_of_unit < 0) & (True if population is None else population > 0)
     spare = list(pd.unique(theirs[~np.isin(key_of_row, key_of_unit)]))
     if lacking.any():

@@ -15,6 +15,9 @@ SAMPLE_ROWS = 200
 _WORD = r"(?:grand |sub-? ?)?(?:totals?|totale|totaal|sum|summe|gesamt|insgesamt|somme|suma)"
 TOTAL = re.compile(rf"{_WORD}(?:[ :(].*)?|.* (?:total|subtotal)", re.IGNORECASE)
 _JUST_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[-–]?|[(\[].*[)\]]|%|%?g|°|deg(rees)?|k?m[2²]?|c?m/s[2²]?|mm/yr|years?|persons|people", re.IGNORECASE
+)
 
 
 def header_row(sample: Sequence[Sequence[Any]]) -> int | None:
@@ -50,6 +53,12 @@ def table_from_grid(name: str, header: Sequence[Any], grid: list[np.ndarray], fi
     """A table from columns of cells, the first of which is on row `first_row`."""
     limits.check(name, "columns", len(grid))
     names = [cell_text(cell) for cell in header] + [""] * (len(grid) - len(header))
+    under = [cell_text(cells[0]) for cells in grid] if len(grid[0]) > 1 else []
+    if any(under) and all(_UNIT.fullmatch(text) for text in under):  # a row of units joins the headers
+        names = [
+            f"{n} ({unit.strip('()[]')})" if n and unit.strip("-–") else n for n, unit in zip(names, under, strict=True)
+        ]
+        grid, first_row = [cells[1:] for cells in grid], first_row + 1
     present = [cells != "" for cells in grid]
     filled = np.sum(present, axis=0)
     for row in np.flatnonzero((filled > 0) & ~(present[0] & (grid[0] != " "))):  # perhaps only spaces

@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 BLANKS = frozenset(("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".."))
@@ -17,7 +18,7 @@ AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 def tidy(text: str) -> str:
     """Without currency signs, spaces or apostrophes between thousands, and with a plain minus."""
-    text = _CURRENCY.sub("", text.strip().replace("−", "-"))
+    text = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).strip().replace("−", "-"))
     return re.sub(r"[^\d.,+-]", "", text) if _SPACED.fullmatch(text) else text
 
 

@@ -7,7 +7,7 @@ from regional.decisions.proportional import MINIMUM_COMPLIANCE
 from regional.errors import refusal, some
 from regional.readers.formats import read_table
 from regional.readers.reading import Reading
-from regional.readers.table import key_of
+from regional.readers.table import folded, key_of
 from regional.readers.units import ID
 
 RANGES = {
@@ -60,9 +60,7 @@ def read_register(reading: Reading, name: str, key: str) -> pd.DataFrame:
                 scale = 100 if "%" in column and not any("%" in text for text in table.text(column)) else 1
                 kind = "share" if field in _FRACTIONS else ""
                 frame[field] = table.numbers(column, span[0], span[1] * scale, blank=np.nan, kind=kind) / scale
-        frame["importance"] = (
-            [text.lower() for text in table.text(columns["importance"])] if "importance" in columns else "ordinary"
-        )
+        frame["importance"] = folded(table.text(columns["importance"])) if "importance" in columns else "ordinary"
         unknown = ~frame["importance"].isin([*MINIMUM_COMPLIANCE, ""]).to_numpy()
         table.complain(unknown, columns.get("importance"), "unknown importance", "Use ordinary, school or essential")
         worse = (frame["compliance_after"] < frame["compliance"]).to_numpy()

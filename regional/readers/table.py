@@ -28,6 +28,13 @@ def bare_key(name: object) -> str:
     return key_of(re.sub(r"\(.*?\)|\[.*?\]", "", str(name)))
 
 
+def folded(texts: np.ndarray) -> np.ndarray:
+    """Labels without the differences that typing makes: case, width, doubled spaces and a final full stop."""
+    codes, distinct = pd.factorize(texts)
+    plain = [" ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".") for text in distinct]
+    return np.array(plain, object)[codes]
+
+
 def cell_text(cell: Any) -> str:
     if isinstance(cell, str):
         text = cell.strip().strip("\u200b\ufeff")
@@ -72,7 +79,7 @@ class Table:
         """
         if given is not None:
             exact = [column for column in self.columns if column == given]
-            found = exact or [column for column in self.columns if key_of(column) == key_of(given)]
+            found = exact or [column for column in self.columns if key_of(given) in (key_of(column), bare_key(column))]
             if not found:
                 raise refusal(self.name, f'there is no column "{given}" for {setting}', suggest(given, self.columns))
         else:
@@ -136,8 +143,14 @@ class Table:
         if blank is None:
             self.complain(empty, column, "empty", remedy or "Fill it in")
         outside = np.isinf(values) | (values < low) | (values > high)
-        allowed = f"from {low:g} to {high:g}" if np.isfinite(high) else f"finite and at least {low:g}"
-        self.complain(outside, column, f"not {allowed if np.isfinite(low) else 'finite'}", "Correct it")
+        cause = (
+            f"outside {low:g} to {high:g}"
+            if high < 1e9
+            else "negative or infinite"
+            if low == 0
+            else "too small or infinite"
+        )
+        self.complain(outside, column, cause, "Correct it")
         values[outside] = np.nan
         values[empty] = np.nan if blank is None else blank
         return values

@@ -13,7 +13,7 @@ from regional.readers.formats import RASTERS, XML, ending, read_table
 from regional.readers.openquake_exposure import read_assets
 from regional.readers.raster import populated_cells, read_raster
 from regional.readers.reading import Reading
-from regional.readers.table import Table, cell_text, key_of
+from regional.readers.table import Table, cell_text, folded, key_of
 from regional.settings.inputs import Exposure
 from scenarios import sphere
 
@@ -48,6 +48,11 @@ class Units:
     def label(self, column: str) -> np.ndarray:
         """A text column by unit. A unit gathered from several rows takes their commonest value."""
         texts = self.table.text(column)
+        spellings = pd.Series(texts).value_counts().index.to_numpy(object)  # the commonest first
+        usual = pd.Series(spellings).groupby(folded(spellings)).transform("first").to_numpy(object)
+        if len(odd := spellings[spellings != usual]):
+            self.table.log.warn(f'In "{column}", other spellings were taken as the usual one: {some(list(odd))}.')
+            texts = pd.Series(texts).map(dict(zip(spellings, usual, strict=True))).to_numpy(object)
         if len(texts) == len(self):
             return texts[np.argsort(self.of_row)]
         votes = (

@@ -53,7 +53,14 @@ def read_vector(reading: Reading, path: Path, layer: str | None, hints: Sequence
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if suffix not in _SIGNATURES:
-                return _table(reading, path, pyogrio.read_dataframe(_geojson(reading, path)))
+                raw = _geojson(reading, path)
+                frame, written = pyogrio.read_dataframe(raw), len(re.findall(rb'"geometry"\s*:\s*[{n]', raw))
+                if len(frame) < written:  # GDAL passes over malformed features in silence
+                    cause = f"only {len(frame):,} of its {written:,} features can be read"
+                    raise refusal(
+                        path.name, cause, 'Check that each has "type": "Feature", or save it again from a GIS'
+                    )
+                return _table(reading, path, frame)
             layers: dict[str, tuple[str, str | None]]
             if suffix == ".zip":
                 with zipfile.ZipFile(path) as archive:

@@ -59,7 +59,8 @@ def test_ids_stay_text_and_a_join_lists_both_sides(two):
 
 
 def test_what_is_clear_is_mapped_and_the_rest_is_listed_with_its_people(two):
-    rows = "class,storeys,year_built,share\nURM,3,1920,10\nC1,8,1985,20\nC1,2,2005,30\nURM,1,2005,15\nCR/LWAL+CDH/H:5,,,25\n"
+    rows = "class,storeys,year_built,share\nURM,3,1920,10\nC1,8,1985,20\n"
+    rows += "C1,2,2005,30\nURM,1,2005,15\nCR/LWAL+CDH/H:5,,,25\n"
     exposure = {"buildings": two.write("b.csv", rows), "code_years": {"low": 1980, "moderate": 2000}}
     assert two.people(exposure=exposure) == pytest.approx(
         {"URMM-pre": 400, "C1H-low": 800, "C1L-moderate": 1200, "URML-low": 600, "C2M-high": 1000}

@@ -49,6 +49,7 @@ def test_every_layout_of_hazard_is_the_same_curve(city, layout):
         ),
         ("poe,SA(0.3)\n0.1,0.1\n0.02,0.25\n", "hazard_years"),
         ("return_period,SA(0.3)\n475,10\n2475,25\n", 'hazard_units = "%g"'),
+        ("period;475;2.475\n0,3;0,1;0,2\n", "decimals or thousands"),
         ("return_period,PGA\n475,0.1\n2475,0.25\n", "no SA(0.3)"),
         ("lon,lat,rp,SA(0.3)\n10,50,475,0.1\n", "km from the population"),
     ],
@@ -56,6 +57,13 @@ def test_every_layout_of_hazard_is_the_same_curve(city, layout):
 def test_wrong_hazard(city, text, cause):
     city.write("hazard.csv", text)
     assert cause in city.refusal(scenarios=SCENARIOS)
+
+
+def test_hazard_that_is_not_used_is_said(city):
+    city.write("hazard.csv", "period;475;2 475;rarest\n0,3;;0,2;0,4\n")
+    warnings = city.warnings(scenarios=SCENARIOS)
+    assert 'row 2, column "475": empty' in warnings
+    assert '"rarest" was not understood' in warnings
 
 
 def faults(city, text, **settings):
@@ -84,7 +92,8 @@ def test_a_trace_as_text_end_points_or_vertices(city):
 
 def test_the_attributes_of_gem_and_geoscience_australia(city):
     wkt = '"LINESTRING (145.2 -37.7, 145.2 -38)"'
-    gem = f'name,average_dip,average_rake,net_slip_rate,slip_type,lower_seis_depth,wkt\nA,"(40,30,50)","(,,)","(,0.05,0.15)",Reverse,"(12,,)",{wkt}\n'
+    gem = "name,average_dip,average_rake,net_slip_rate,slip_type,lower_seis_depth,wkt\n"
+    gem += f'A,"(40,30,50)","(,,)","(,0.05,0.15)",Reverse,"(12,,)",{wkt}\n'
     australian = f"Name,Dip,dip_dir,SL_RT_ST,SL_RT_LT,lowerSeismoDepth,wkt\nA,40,W,0,100,12,{wkt}\n"
     (first,), (second,) = faults(city, gem), faults(city, australian)
     for fault in (first, second):
@@ -112,9 +121,11 @@ def test_wrong_sources(city):
     assert "[earthquake] number 1 magnitude: 78 is not allowed" in city.refusal(earthquake=[QUAKE | {"magnitude": 78}])
 
 
-POINT = """<pointSource id="1" name="P" tectonicRegion="{region}"><pointGeometry><gml:Point><gml:pos>145 -37.8</gml:pos></gml:Point>
+POINT = """<pointSource id="1" name="P" tectonicRegion="{region}">
+<pointGeometry><gml:Point><gml:pos>145 -37.8</gml:pos></gml:Point>
 <upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>20</lowerSeismoDepth></pointGeometry><magScaleRel>WC1994</magScaleRel>
-<ruptAspectRatio>1</ruptAspectRatio>{mfd}<nodalPlaneDist><nodalPlane probability="1" strike="0" dip="90" rake="0"/></nodalPlaneDist>
+<ruptAspectRatio>1</ruptAspectRatio>{mfd}
+<nodalPlaneDist><nodalPlane probability="1" strike="0" dip="90" rake="0"/></nodalPlaneDist>
 <hypoDepthDist><hypoDepth probability="1" depth="8"/></hypoDepthDist></pointSource>"""
 MFDS = {
     '<truncGutenbergRichterMFD aValue="3" bValue="1" minMag="5" maxMag="6"/>': 0.009,
@@ -146,7 +157,8 @@ def test_nrml_sources(city, version):
 
 
 def test_a_logic_tree_gives_each_region_its_models(city):
-    branch = "<logicTreeBranch><uncertaintyModel>{}</uncertaintyModel><uncertaintyWeight>1</uncertaintyWeight></logicTreeBranch>"
+    weight = "<uncertaintyWeight>1</uncertaintyWeight>"
+    branch = "<logicTreeBranch><uncertaintyModel>{}</uncertaintyModel>" + weight + "</logicTreeBranch>"
     sets = [
         (
             '<logicTreeBranchSet uncertaintyType="gmpeModel" '

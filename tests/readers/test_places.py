@@ -76,6 +76,11 @@ def test_awkward_polygons_are_repaired_and_reported(city):
     assert "3-D" in "\n".join(results.warnings)
 
 
+def test_a_malformed_feature_is_not_dropped(city):
+    city.write("units.geojson", squares(city.units).to_json().replace('"Feature"', '"feature"', 1))
+    assert "only 11 of its 12 features" in city.refusal(exposure={"units": "units.geojson"})
+
+
 def test_a_layer_is_asked_for_only_when_unclear(city):
     frame, path, units = squares(city.units), city.folder / "units.gpkg", {"units": "units.gpkg"}
     frame[["geometry"]].to_file(path, layer="roads")

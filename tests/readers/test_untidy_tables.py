@@ -49,6 +49,9 @@ FORMS = {
     ).encode(),
     "titles": lambda rows: ("Table 1, as of June\n\nExported:,2024-05-01\n\n" + joined(rows)).encode(),
     "empty rows": lambda rows: joined([[], rows[0], [""] * len(rows[0]), *rows[1:], [], [" "]]).encode(),
+    "a row of units": lambda rows: joined(
+        [rows[0], ["(g)" if "SA" in name else "-" for name in rows[0]], *rows[1:]]
+    ).encode(),
     "a note below": lambda rows: joined([*rows, [], ["Source: the census office"]]).encode(),
     "capitals and spaces": lambda rows: joined([[f" {cell.upper()} " for cell in row] for row in rows]).encode(),
     "columns reversed": lambda rows: joined([row[::-1] for row in rows]).encode(),
@@ -112,6 +115,16 @@ def test_places_named_like_totals_are_people(city):
     city.units.loc[[3, 11], "name"] = ["Total Bay", "Summertown"]
     city.write("units.csv", city.units.assign(settlement="Total"))
     assert city.run().summary["units"] == 12
+
+
+def test_spellings_of_one_district_are_one_district(city):
+    city.units.loc[[0, 3], "district"] = ["NORTH", "north."]
+    city.write("units.csv", city.units)
+    results = city.run(
+        exposure={"group_by": "district", "buildings": city.write("b.csv", BUILDINGS.replace("North,W1", "North.,W1"))}
+    )
+    assert list(results.tables["groups"]["group"]) == ["North", "Port", "South"]
+    assert "W1-low" in set(results.tables["earthquakes/Test/classes"].query("population > 0")["building_class"])
 
 
 def test_an_ambiguous_number_is_never_guessed(city):

@@ -134,7 +134,7 @@ def test_a_swap_killed_halfway_is_undone_by_the_next_run(city, earlier):
 import os, sys, regional
 from regional.report import folder
 move = folder._move
-folder._move = lambda source, target: os._exit(9) if "new" in source.parts and source.name == "summary.json" else move(source, target)
+folder._move = lambda old, new: os._exit(9) if old.parts[-2:] == ("new", "summary.json") else move(old, new)
 regional.run(*sys.argv[1:], report=False)
 """
     assert (

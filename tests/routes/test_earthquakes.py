@@ -181,7 +181,7 @@ def test_a_model_from_python_serves_every_route(city):
     ],
 )
 def test_other_models_give_one_answer_on_every_route(city, changes):
-    """One fault with one magnitude and no scatter: the earthquake, every event and the matching scenario are the same."""
+    """With one magnitude and no scatter: the earthquake, every event and the matching scenario are the same."""
     city.write("f.csv", "name,dip,lon1,lat1,lon2,lat2,magnitudes,rates\nF,90,145.2,-37.7,145.2,-37.8,7,0.001\n")
     study = {
         "sources": {"file": "f.csv"},
