@@ -7,7 +7,7 @@ from measure import ROOT, invented_units, regional, write_study
 
 SAMPLE = ROOT / "data_samples/melbourne"
 MIX = {"W1": 0.6, "URML": 0.15, "URMM": 0.03, "C1L": 0.06, "C2M": 0.06, "C2H": 0.04, "C3M": 0.03, "S1L": 0.03}
-CASES = ((10_000, 4096), (100_000, 4096), (1_000_000, 4096), (1000, 20_000), (1000, 200_000), (1000, 2_000_000))
+CASES = ((10_000, 4096), (100_000, 4096), (1_000_000, 4096), (1000, 50_000), (1000, 500_000), (1000, 5_000_000))
 
 
 def main() -> None:

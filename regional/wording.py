@@ -28,6 +28,11 @@ def toll(deaths: float | None) -> str:
     return "under 1" if deaths is not None and deaths < 0.95 else figures(deaths)
 
 
+def multiple(ratio: float) -> str:
+    """A ratio to the limit, with the digits to show which side of 1 it is on."""
+    return next((text for digits in (2, 3, 4) if (text := figures(ratio, digits)) != "1"), "1")
+
+
 def once_in(rate: float) -> str:
     return f"once in {large(1 / rate)} years" if rate > 0 else "never"
 

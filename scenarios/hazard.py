@@ -38,7 +38,7 @@ def _log_log(x: ArrayLike, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
     if not keep.any():
         return np.full(np.shape(x), np.nan)
     ln_x, ln_xs = np.log(x), np.log(xs[keep])
-    inside = (ln_x > ln_xs[0] - 1e-6) & (ln_x < ln_xs[-1] + 1e-6)
+    inside = (ln_x > ln_xs[0] - 1e-3) & (ln_x < ln_xs[-1] + 1e-3)  # 2,475 years is 2% in 50, rounded
     return np.where(inside, np.exp(np.interp(ln_x, ln_xs, np.log(ys[keep]))), np.nan)
 
 

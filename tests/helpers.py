@@ -1,6 +1,7 @@
 """A small invented city, and the data sets that are not part of the project."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,13 @@ def unit_frame(count=12, seed=0):
             "district": np.resize(["North", "South", "Port"], count),
             "vs30": np.resize([270, 760, 412, 1100], count),
         }
+    )
+
+
+def blocks(page):
+    """The language, file name and text of each fenced block of a Markdown page."""
+    return re.findall(
+        r"^```(\w+) ?(\S*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
 
 

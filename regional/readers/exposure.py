@@ -55,6 +55,7 @@ class ExposureReader:
     def population_only(self) -> float:
         if self.people is None or not np.nansum(self.people):
             raise self._no_population()
+        self.log.understood["People"] = f"{np.nansum(self.people):,.0f} in {len(self.units):,} units"
         return float(np.nansum(self.people))
 
     def read(self) -> Exposure:

@@ -14,6 +14,7 @@ LIMITS = {
     "raster cells to read": 200_000_000,
     "sources": 200_000,
     "districts": 2_000,
+    "events x curves": 30_000_000,
     "events x plan candidates": 200_000_000,
 }
 

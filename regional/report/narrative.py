@@ -5,7 +5,7 @@ import pandas as pd
 from regional.risk.criteria import zone_of
 from regional.routes.findings import Findings
 from regional.routes.outcomes import Judged, Route
-from regional.wording import ZONE_NAMES, figures, large, level_name, once_in, percent
+from regional.wording import ZONE_NAMES, figures, large, level_name, multiple, once_in, percent
 
 _MEANING = {
     "acceptable": "Acceptable: the risk to life is low enough to need no further action",
@@ -64,7 +64,7 @@ def _size(today: Judged) -> list[str]:
     curve, verdict, criteria = today.curve, today.verdict, today.criteria
     risk, rare = 1e6 * curve.pll / criteria.population, curve.deaths_at(2475)
     standing = (
-        f"is {figures(verdict.max_ratio)} times"
+        f"is {multiple(verdict.max_ratio)} times"
         if verdict.max_ratio > 1
         else f"reaches {percent(verdict.max_ratio)} of"
     )
@@ -104,7 +104,8 @@ def _confidence(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) 
     cases = tables["sensitivity"]
     cases = cases[cases["method"] == route.today.method]
     if flips := [
-        name if name.startswith("N_") else name.lower() for name in cases["input"][cases["changes_verdict"]].unique()
+        "largest tolerable toll" if name == "N_B,max" else name.lower()
+        for name in cases["input"][cases["changes_verdict"]].unique()
     ]:
         return [
             *sentences,

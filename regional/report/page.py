@@ -124,7 +124,8 @@ def write_page(
         lstrip_blocks=True,
     )
     environment.filters |= {
-        name: getattr(wording, name) for name in ("figures", "toll", "large", "percent", "once_in", "level_name")
+        name: getattr(wording, name)
+        for name in ("figures", "toll", "multiple", "large", "percent", "once_in", "level_name")
     }
     environment.filters["whole"] = lambda value: f"{value:,.0f}"
     environment.filters["money"] = lambda value: (

@@ -95,7 +95,7 @@ def summarise(found: Findings, provenance: dict[str, Any]) -> dict[str, Any]:
     summary: dict[str, Any] = {
         "format": FORMAT,
         "name": inputs.study.name,
-        "units": len(inputs.region.units) if inputs.exposure else None,
+        "units": inputs.unit_count,
         "population": inputs.population or inputs.study.criteria.population,
         "verdict": headline and headline.today.verdict.zone,
         "lowest_alarp_code_level": {route.today.method: route.lowest_alarp_level for route in found.routes},

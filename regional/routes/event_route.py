@@ -110,6 +110,8 @@ class Sampler:
                 f"that is {count:,.0f} events, past the limit of {routes.MAX_EVENTS:,}",
                 "Use count = 20000 instead",
             )
+        curves = len(stocks.levels) + len(stocks.layout.options)
+        limits.check("[events]", "events x curves", count * curves, "Use fewer events, code levels or options")
         limits.check(
             "[plan]",
             "events x plan candidates",

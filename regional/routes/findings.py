@@ -119,7 +119,7 @@ def _run_routes(found: Findings, stocks: Stocks, hazards: Hazards, runner: Runne
 def _state_assumptions(inputs: Inputs) -> None:
     study, log, vulnerability = inputs.study, inputs.log, inputs.vulnerability
     log.assumptions[:0] = study.assumptions
-    if inputs.exposure is not None:
+    if inputs.exposure is not None and study.uses_places:
         damage = "the study's own functions"
         if vulnerability.is_hazus:
             damage = "Hazus" + (

@@ -38,6 +38,7 @@ class Inputs:
     log: Log
     vulnerability: Vulnerability = field(default_factory=Vulnerability)
     exposure: Exposure | None = None
+    unit_count: int | None = None
     population: float | None = None
     vs30: np.ndarray | None = None
     models: ModelSet | None = None
@@ -130,7 +131,8 @@ def _read_region(reading: Reading, inputs: Inputs, classes_known: bool) -> None:
     if study.soil:
         with reading.log.collecting():
             inputs.vs30 = read_soil(reading, study.soil, reader.units, reader.people)
-    if not study.uses_places:
+    inputs.unit_count = len(reader.units)
+    if not (study.uses_places or study.exposure.buildings):
         inputs.population = reader.population_only()
     elif classes_known:
         inputs.exposure = reader.read()

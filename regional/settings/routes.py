@@ -22,7 +22,7 @@ from regional.settings.base import (
     Vs30,
 )
 
-MAX_EVENTS = 10_000_000
+MAX_EVENTS = 5_000_000
 Correlation = Literal["jayaram_baker", "jayaram_baker_clustered", "none"]
 Slope = Annotated[Number, Field(ge=0.05, le=10)]
 
