@@ -99,7 +99,7 @@ def _records(table: Table, settings: Sources) -> list[dict[str, Any]]:
         column = table.find((key_of(name), *aliases), settings.columns.get(name), "[sources] columns", first=True)
         if column is None:
             continue
-        used.append(f'{name} "{column}"')
+        used.append(name if column == name else f'{name} from "{column}"')
         texts = table.text(column)
         if span is None:
             found[name] = [None if text.lower() in ("", "none", "nan", "null") else text for text in texts]

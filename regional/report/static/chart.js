@@ -44,7 +44,7 @@ function drawChart(holder, { bands, lines, models, points = [], onPick }) {
   const zoneStyle = { "font-weight": 700, opacity: 0.6, "pointer-events": "none" };
   if (x(limit) - box.left > 110) {
     text(x(limit) - 6, box.top + 16, "end", "Unacceptable", zoneStyle);
-    text(box.left + 6, y(upper(1) / 8), "start", "ALARP", zoneStyle);
+    text(box.left + 4, y(upper(1) / 60), "start", "ALARP", zoneStyle);
     text(box.left + 6, box.bottom - 8, "start", "Acceptable", zoneStyle);
   }
 
