@@ -157,7 +157,7 @@ def assess(
 ) -> None:
     """Grade single buildings, and say which must be retrofitted."""
     from regional import pipeline
-    from regional.report.tables import write_csv
+    from regional.report.csv_file import write_csv
 
     with _refusals():
         if out.suffix.lower() != ".csv" or out.resolve() == register.resolve():

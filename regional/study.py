@@ -1,16 +1,16 @@
 """The study file: loading, and checks across its sections. The sections themselves are in `regional.settings`."""
 
 import tomllib
-import typing
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field, ValidationError
 
-from regional.errors import InputError, Log, Problem, refusal, suggest
+from regional.errors import InputError, Log, refusal
 from regional.settings import decisions, inputs, routes
 from regional.settings.base import Section
+from regional.settings.messages import problems
 
 _MAX_BYTES = 2_000_000
 
@@ -78,7 +78,7 @@ class Study(Section):
         try:
             return cls.model_validate({**settings, "folder": Path(folder)})
         except ValidationError as error:
-            raise InputError(*_problems(error, source)) from None
+            raise InputError(*problems(cls, error, source)) from None
 
     def path(self, name: str) -> Path:
         return self.folder / Path(name.replace("\\", "/")).expanduser()
@@ -154,56 +154,3 @@ def _decode(raw: bytes) -> str:
         return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         return raw.decode("cp1252")
-
-
-def _section_of(annotation: Any) -> type[BaseModel] | None:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next(filter(None, map(_section_of, typing.get_args(annotation))), None)
-
-
-def _keys(section: type[BaseModel]) -> dict[str, Any]:
-    return {info.alias or name: info.annotation for name, info in section.model_fields.items()}
-
-
-def _locate(path: tuple[int | str, ...]) -> tuple[str, type[BaseModel]]:
-    """The key as the study file shows it, without pydantic's names for union members, and the section that holds it."""
-    section: type[BaseModel] | None = Study
-    holder: type[BaseModel] = Study
-    words: list[str] = []
-    for step in path:
-        if isinstance(step, int):
-            words.append(f"number {step + 1}")
-        elif section is not None and step in _keys(section):
-            holder, section = section, _section_of(_keys(section)[step])
-            words.append(f"[{step}]" if section and not words else step)
-        elif not any(mark in step for mark in ("[", "constrained-")) and step not in ("str", "float", "int"):
-            holder = section or holder
-            words.append(step)
-    return " ".join(words), holder
-
-
-def _problems(error: ValidationError, source: str) -> list[Problem]:
-    found: dict[str, Problem] = {}
-    details = error.errors()
-    for detail in sorted(details, key=lambda d: d["type"].endswith("_type")):  # a union's telling error comes first
-        key, section = _locate(detail["loc"])
-        message = detail["msg"].removeprefix("Value error, ")
-        if detail["type"] == "extra_forbidden":
-            word = str(detail["loc"][-1])
-            homes = [f"[{n}]" for n, a in _keys(Study).items() if (s := _section_of(a)) and word in _keys(s)]
-            cause, remedy = (
-                "unknown key",
-                f"Move it under {' or '.join(homes)}" if homes else suggest(word, _keys(section)),
-            )
-        elif detail["type"] == "missing":
-            cause, remedy = "missing", "Add this key"
-        elif detail["type"] == "value_error":
-            cause, _, remedy = message.partition(". ")
-        elif detail["type"] == "list_type" and isinstance(detail["input"], dict):
-            cause, remedy = "there can be several of these", f"Write [[{detail['loc'][-1]}]], with double brackets"
-        else:
-            cause, remedy = f"{detail['input']!r:.60} is not allowed", message.replace("Input should", "It must")
-        if not any(other == key or (other.startswith(key) and detail["type"].endswith("_type")) for other in found):
-            found[key] = Problem(f"{source}, {key}".rstrip(", "), cause, remedy or "Correct it")
-    return list(found.values())

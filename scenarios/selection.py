@@ -46,8 +46,9 @@ def select_scenarios(
             skipped.append(Skipped(source.name, "", None, "not a fault, so not used on this route"))
             continue
         for shaking, weight in models.branches(source.region):
-            for outcome in _solve(source, shaking, weight, site, imt, levels_g):
-                (scenarios if isinstance(outcome, Scenario) else skipped).append(outcome)  # type: ignore[arg-type]
+            outcomes = _solve(source, shaking, weight, site, imt, levels_g)
+            scenarios += [one for one in outcomes if isinstance(one, Scenario)]
+            skipped += [one for one in outcomes if isinstance(one, Skipped)]
     return sorted(scenarios, key=lambda scenario: scenario.level), skipped
 
 

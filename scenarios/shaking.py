@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -168,5 +169,5 @@ class ModelSet:
     def branches(self, region: str = "") -> list[tuple[Shaking, float]]:
         return [(model, float(w)) for model, w in zip(self.models, self.weights_for(region), strict=True) if w > 0]
 
-    def changed(self, **choices: object) -> "ModelSet":
-        return replace(self, models=tuple(replace(model, **choices) for model in self.models))  # type: ignore[arg-type]
+    def changed(self, **choices: Any) -> "ModelSet":
+        return replace(self, models=tuple(replace(model, **choices) for model in self.models))

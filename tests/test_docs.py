@@ -11,7 +11,8 @@ import pytest
 
 import regional
 from regional.readers.limits import LIMITS
-from regional.study import Study, _keys, _section_of
+from regional.settings import messages
+from regional.study import Study
 from tests.helpers import ROOT, blocks
 
 
@@ -57,9 +58,9 @@ def test_each_example_of_an_input_gives_a_result(city):
 
 def test_the_references_name_every_key_limit_and_public_name():
     def keys(section):
-        for key, annotation in _keys(section).items():
+        for key, annotation in messages.keys(section).items():
             yield key
-            yield from keys(inner) if (inner := _section_of(annotation)) else ()
+            yield from keys(inner) if (inner := messages.section_of(annotation)) else ()
 
     def page(name):
         return (ROOT / "docs" / name).read_text(encoding="utf-8")

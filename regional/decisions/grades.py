@@ -45,10 +45,3 @@ def envelope(first: Grading, second: Grading) -> Grading:
         np.fmin(first.years_to_c, second.years_to_c),
         np.fmin(first.years_to_d, second.years_to_d),
     )
-
-
-def cumulative_limits(years: float, limits: Sequence[float], reference_years: float = REFERENCE_YEARS) -> list[float]:
-    """The cumulative risk at which the grade becomes A, B, C and D (equations 2.4, 2.5, 2.8 and 2.9)."""
-    r_a, r_b, r_c = limits
-    to_c = (r_b * years**2 + r_c * reference_years * years) / (years + reference_years)
-    return [r_a * years, r_b * years, to_c, r_b * years + (r_c - r_b) * reference_years]

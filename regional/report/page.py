@@ -14,8 +14,11 @@ from markupsafe import Markup
 
 from regional import wording
 from regional.report import narrative, scales
+from regional.report.arrays import Arrays
 from regional.report.canvas import Canvas
-from regional.report.page_data import PageData
+from regional.report.chart_data import ChartData
+from regional.report.map_data import MapData
+from regional.report.summary import plain
 from regional.report.tables import slugs
 from regional.risk.criteria import zone_of
 from regional.routes.findings import Findings
@@ -107,7 +110,13 @@ def write_page(
 ) -> None:
     """The figures must be in `folder` already."""
     study, route = found.inputs.study, found.headline
-    data = PageData(found, canvas, runner)
+    arrays = Arrays()
+    document = {
+        "levels": [wording.level_name(level) for level in (found.stocks.levels if found.stocks else ())],
+        "colours": {"lines": scales.LINES, "tints": scales.ZONE_TINTS, "none": scales.NO_DATA},
+        "chart": ChartData(found, arrays).document() if found.curves else None,
+        "map": MapData(found, canvas, arrays, runner).document() if canvas else None,
+    }
 
     def picture(name: str) -> str:
         kind = "svg+xml" if name.endswith("svg") else "png"
@@ -155,7 +164,7 @@ def write_page(
         pictured=_PICTURED_EARTHQUAKES,
         settings=json.dumps(summary["settings"], indent=1, ensure_ascii=False),
         leaflet=canvas and _leaflet(canvas, study.report.tiles),
-        document=data.document,
-        arrays=data.arrays.packed(),
+        document=plain(document),
+        arrays=arrays.packed(),
     )
     (folder / "report.html").write_text(html, encoding="utf-8")

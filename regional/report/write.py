@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from regional.report.csv_file import write_csv
 from regional.report.folder import staged
-from regional.report.tables import slugs, write_csv
+from regional.report.tables import slugs
 from regional.routes.findings import Findings
 from regional.routes.runner import Runner
 

@@ -16,10 +16,10 @@ from regional.risk.individual import Spectra
 from regional.risk.kernel import LossTables, Rate
 from regional.risk.tally import Counter, Layout
 from regional.routes import hazard
-from regional.routes.event_route import Sample, with_sampled_betas
 from regional.routes.hazard import Hazards
 from regional.routes.inputs import Inputs
 from regional.routes.runner import Runner
+from regional.routes.sampling import Sample, with_sampled_betas
 from regional.routes.treatment import price_of_life
 from regional.settings import decisions
 from regional.wording import percent

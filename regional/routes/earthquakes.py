@@ -12,9 +12,9 @@ from regional.readers.periods import period_name
 from regional.risk.impact import assess_impact
 from regional.risk.simulation import Fields, Job, RuptureFields, ScatteredField
 from regional.routes.checks import quake_vulnerability
-from regional.routes.event_route import models_for, with_sampled_betas
 from regional.routes.inputs import Inputs
 from regional.routes.runner import Runner
+from regional.routes.sampling import models_for, with_sampled_betas
 from regional.routes.stocks import Stocks
 from regional.wording import figures, percent
 from scenarios.fields import FieldSampler

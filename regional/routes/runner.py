@@ -6,7 +6,7 @@ import shutil
 import warnings
 import zipfile
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -81,7 +81,6 @@ class Runner:
     client: Any = None
     store: Path | None = None
     progress: Progress = lambda step, done, total: None
-    resumed: int = 0
     _jobs: int = 0
 
     def map(self, step: str, function: Callable[[Item], Result], items: list[Item]) -> Iterator[Result]:
@@ -97,19 +96,19 @@ class Runner:
     def run(self, step: str, job: Job) -> Tally:
         self._jobs += 1
         blocks = _Blocks(self.store / str(self._jobs) if self.store and job.blocks > 1 else None)
-        with contextlib.closing(self._blocks(step, job, blocks)) as tallies:  # type: ignore[type-var]
+        with contextlib.closing(self._blocks(step, job, blocks)) as tallies:
             return job.combine(tallies)
 
-    def _blocks(self, step: str, job: Job, blocks: _Blocks) -> Iterator[Tally]:
-        self.progress(step, 0, job.blocks)
+    def _blocks(self, step: str, job: Job, blocks: _Blocks) -> Generator[Tally, None, None]:
         stored = blocks.numbers()
         if stored:  # a model registered from Python may have changed since, so trust them only if one repeats
             old, new = blocks.load(min(stored)), job.run_block(min(stored))
             if old is None or not np.array_equal(old.totals, new.totals):
                 shutil.rmtree(blocks.folder or "", ignore_errors=True)
                 stored = set()
-        self.resumed += len(stored)
-        with contextlib.closing(self._compute(job, [n for n in range(job.blocks) if n not in stored])) as fresh:  # type: ignore[type-var]
+        step += " (resumed)" * bool(stored)
+        self.progress(step, 0, job.blocks)
+        with contextlib.closing(self._compute(job, [n for n in range(job.blocks) if n not in stored])) as fresh:
             for number in range(job.blocks):
                 if number in stored:
                     tally = blocks.load(number) or job.run_block(number)
@@ -119,7 +118,7 @@ class Runner:
                 self.progress(step, number + 1, job.blocks)
                 yield tally
 
-    def _compute(self, job: Job, numbers: list[int]) -> Iterator[Tally]:
+    def _compute(self, job: Job, numbers: list[int]) -> Generator[Tally, None, None]:
         if self.client is not None and len(numbers) > 1:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")

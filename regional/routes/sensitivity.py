@@ -11,10 +11,11 @@ from regional.damage.fragility import Hazus
 from regional.errors import Log
 from regional.risk.criteria import Verdict
 from regional.risk.tally import Variants
-from regional.routes.event_route import EventRun, Sample
+from regional.routes.event_route import EventRun
 from regional.routes.inputs import Inputs
 from regional.routes.outcomes import Route
 from regional.routes.runner import Runner
+from regional.routes.sampling import Sample
 from regional.routes.scenario_route import ScenarioSet
 from regional.routes.stocks import Stocks
 from regional.settings import routes

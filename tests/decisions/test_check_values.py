@@ -22,8 +22,9 @@ def test_the_precast_building_of_babic_and_dolsek():
     assert (collapse.years_to_c[0], collapse.years_to_d[0]) == pytest.approx((6.765, 11.765), abs=5e-4)
     assert loss.at(1000)[0] == "A"
     assert [grades.envelope(loss, collapse).at(years)[0] for years in (0, 6.7, 6.8, 11.8)] == ["B", "B", "C", "D"]
-    for years, limit in ((collapse.years_to_c[0], 2), (collapse.years_to_d[0], 3)):
-        assert grades.cumulative_limits(years, grades.COLLAPSE_LIMITS)[limit] == pytest.approx(5.4e-4 * years)
+    to_c, to_d = collapse.years_to_c[0], collapse.years_to_d[0]  # where the cumulative risk meets their 2.5 and 2.4
+    assert 5.4e-4 * to_c == pytest.approx((2e-4 * to_c**2 + 1e-3 * 5 * to_c) / (to_c + 5))
+    assert 5.4e-4 * to_d == pytest.approx(2e-4 * to_d + (1e-3 - 2e-4) * 5)
 
 
 def test_grades_on_their_boundaries():

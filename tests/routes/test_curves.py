@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from regional.routes.event_route import Sampler
 from regional.routes.runner import Runner
+from regional.routes.sampling import Sampler
 from regional.routes.stocks import Stocks
 from tests.helpers import SCENARIOS
 

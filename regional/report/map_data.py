@@ -1,6 +1,6 @@
-"""What the page's map and chart draw: a small JSON document, and one compressed block of arrays that it points into."""
+"""The shapes and layers of the page's map."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -11,107 +11,27 @@ from regional.report.arrays import Arrays
 from regional.report.canvas import Canvas, place_names
 from regional.report.scales import COOL, MEASURES, Scale
 from regional.report.scenario_maps import scenario_maps
-from regional.report.summary import plain
-from regional.report.tables import deaths_grid, extrapolated
-from regional.risk.criteria import ZONES, Criteria
-from regional.risk.curves import EventCurve
+from regional.risk.criteria import ZONES
 from regional.routes.buildings import grade_table
 from regional.routes.findings import Findings
-from regional.routes.outcomes import Judged
 from regional.routes.runner import Runner
-from regional.wording import ZONE_NAMES, figures, large, level_name
 from scenarios import sphere
 from scenarios.shaking import nehrp_class
 from scenarios.sources import FaultSource
 
 
-class PageData:
-    def __init__(self, found: Findings, canvas: Canvas | None, runner: Runner) -> None:
-        self.found, self.arrays, self.runner = found, Arrays(), runner
-        levels = found.stocks.levels if found.stocks else []
-        self.document: dict[str, Any] = {
-            "levels": [level_name(level) for level in levels],
-            "colours": {"lines": scales.LINES, "tints": scales.ZONE_TINTS, "none": scales.NO_DATA},
-            "chart": self._chart() if found.curves else None,
-            "map": None,
-        }
-        if canvas is not None:
-            self.canvas = canvas
-            self.document["map"] = self._map()
-        self.document = plain(self.document)
+def positions(found: Findings, points: np.ndarray) -> list:
+    """Leaflet's latitude and longitude, on the region's side of the 180th meridian."""
+    middle = float(found.inputs.sites.lon.mean())
+    return np.column_stack([points[:, 1], sphere.unwrap(points[:, 0], middle)]).round(3).tolist()
 
-    def _curve(self, judged: Judged, deaths: np.ndarray, kind: str = "stock") -> dict[str, Any]:
-        levels, inside = self.found.stocks.levels if self.found.stocks else [], ~extrapolated(judged, deaths)
-        curve = {
-            "name": judged.name,
-            "kind": "published" if judged.method == "published" else kind,
-            "method": judged.method,
-            "level": levels.index(judged.code_level) if judged.code_level in levels else 0,
-            "rate": self.arrays.add(judged.curve.rate(deaths)),
-            "fitted": [deaths[inside].min(initial=deaths[-1]), deaths[inside].max(initial=1)],
-            "verdict": ZONE_NAMES[judged.verdict.zone],
-            "pll": figures(judged.curve.pll),
-        }
-        if isinstance(judged.curve, EventCurve):
-            curve["interval"] = [self.arrays.add(bound) for bound in judged.curve.interval(deaths)]
-        return curve
 
-    def _chart(self) -> dict[str, Any]:
-        found, deaths = self.found, deaths_grid(self.found)
-        route = found.mapped
-
-        def bands(criteria: Criteria) -> dict[str, float]:
-            return {
-                "top": float(criteria.upper(1)),
-                "slope": criteria.b,
-                "limit": criteria.max_deaths,
-                "people": criteria.population,
-            }
-
-        treatments = [
-            *(route.options if route else ()),
-            *(plan.confirmed for plan in found.plans if plan.facts["retrofits"]),
-        ]
-        by_model = [curve.rate(deaths) for curve in ((found.events and found.events.by_model) or {}).values()]
-        chart = {
-            "deaths": deaths,
-            "bands": bands(found.inputs.criteria),
-            "headline": found.headline.today.method if found.headline else "published",
-            "curves": [self._curve(j, deaths) for j in found.curves]
-            + [self._curve(j, deaths, "treatment") for j in treatments],
-            "models": [self.arrays.add(bound(by_model, axis=0)) for bound in (np.min, np.max)] if by_model else None,
-            "districts": [
-                {
-                    "name": curves[0].name,
-                    "bands": bands(curves[0].criteria),
-                    "curves": [self._curve(j, deaths) for j in curves],
-                }
-                for curves in (route.districts if route else ())
-            ],
-            "scenarios": [],
-        }
-        if found.scenarios and found.stocks:
-            rows = found.tables["scenarios"].iloc[: len(found.scenarios.scenarios)]
-            chart["scenarios"] = [
-                {
-                    "name": f"{row.source}, M {row.magnitude:.1f}",
-                    "detail": f"{row.model}, once in {large(row.return_period)} years",
-                    "rate": 1 / row.return_period,
-                    "magnitude": row.magnitude,
-                    "deaths": totals[: len(found.stocks.levels)],
-                    "at": self._positions(np.array([[row.lon, row.lat]]))[0],
-                    "outline": self._positions(scenario.rupture.outline()),
-                }
-                for row, totals, scenario in zip(
-                    rows.itertuples(), found.scenarios.totals, found.scenarios.scenarios, strict=True
-                )
-            ]
-        return chart
-
-    def _positions(self, points: np.ndarray) -> list:
-        """Leaflet's latitude and longitude, on the region's side of the 180th meridian."""
-        middle = float(self.found.inputs.sites.lon.mean())
-        return np.column_stack([points[:, 1], sphere.unwrap(points[:, 0], middle)]).round(3).tolist()
+@dataclass
+class MapData:
+    found: Findings
+    canvas: Canvas
+    arrays: Arrays
+    runner: Runner
 
     def _layer(
         self, title: str, columns: list[np.ndarray], scale: Scale | None = None, kind: str = "number"
@@ -125,7 +45,7 @@ class PageData:
             "values": [self.arrays.add_rounded(np.asarray(c, float)) for c in columns],
         }
 
-    def _map(self) -> dict[str, Any]:
+    def document(self) -> dict[str, Any]:
         found, canvas, exposure = self.found, self.canvas, self.found.inputs.region
         ids, names = (exposure.units[key].to_numpy(object)[canvas.lead].tolist() for key in ("id", "name"))
         if canvas.cell_km:
@@ -158,7 +78,8 @@ class PageData:
             "tiles": bool(found.inputs.study.report.tiles),
             "labels": canvas.labels(labels) if labels is not None else [],
             "faults": [
-                {"name": f.name, "trace": self._positions(f.outline()[:: len(f.outline()) // 100 + 1])} for f in faults
+                {"name": f.name, "trace": positions(self.found, f.outline()[:: len(f.outline()) // 100 + 1])}
+                for f in faults
             ],
             "topics": [*self._risk(), *self._earthquakes(), *self._plans(), self._region()],
             "scenarios": scenario_maps(found.scenarios, canvas, self.arrays, self.runner)
@@ -235,9 +156,9 @@ class PageData:
                         self._layer(title + f" ({currency})" * bool(currency and key == "repair_cost"), [values])
                     )
             topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
-            topic["at"] = self._positions(np.array([quake.epicentre]))[0] if quake.epicentre else []
+            topic["at"] = positions(self.found, np.array([quake.epicentre]))[0] if quake.epicentre else []
             topics.append(
-                topic | {"outline": self._positions(quake.rupture.outline()) if quake.rupture is not None else []}
+                topic | {"outline": positions(self.found, quake.rupture.outline()) if quake.rupture is not None else []}
             )
         return topics
 
