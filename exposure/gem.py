@@ -32,6 +32,11 @@ def _structure(words: list[str], storeys: float) -> str | None:
     return "URM" if material == "MUR" and not has & {"ADO", "STRUB"} else None
 
 
+def gem_height(taxonomy: str) -> float | None:
+    height = _HEIGHT.search(taxonomy.upper())
+    return (int(height[1]) + int(height[2] or height[1])) / 2 if height else None
+
+
 def from_gem(taxonomy: str, storeys: float | None = None) -> tuple[str, str | None] | None:
     """The Hazus type and any code level of a string such as "CR/LFINF+CDL/HBET:4-7/RES".
 
@@ -41,9 +46,7 @@ def from_gem(taxonomy: str, storeys: float | None = None) -> tuple[str, str | No
     text = taxonomy.upper().replace(" ", "")
     if "/" not in text and "+" not in text:
         return None
-    height = _HEIGHT.search(text)
-    if storeys is None:
-        storeys = (int(height[1]) + int(height[2] or height[1])) / 2 if height else 1
+    storeys = storeys or gem_height(text) or 1
     words = re.findall(r"[A-Z]+", text)
     structure = _structure(words, storeys) if words else None
     name = with_storeys(structure, storeys) if structure else None

@@ -45,6 +45,11 @@ class Exposure:
         levels = {one.code_level for one in self.classes}
         return levels.pop() if len(levels) == 1 else "mixed"
 
+    @property
+    def occupants(self) -> np.ndarray:
+        """The most people that each unit's classes hold, residents or not."""
+        return np.max([self.residents, *(period.people for period in self.periods_at(None))], axis=0)
+
     def periods_at(self, time: str | None) -> tuple[Period, ...]:
         """The period of that name with all the weight; otherwise every period that has some."""
         named = tuple(replace(period, weight=1.0) for period in self.periods if period.name == time)

@@ -47,8 +47,9 @@ def curve_for(curves: dict[str, HazardCurve], imt: str) -> tuple[HazardCurve, tu
     if imt in curves:
         return curves[imt], ()
     period = period_s(imt)
-    shorter = [name for name in curves if name != "PGV" and period_s(name) < period]
-    longer = [name for name in curves if name != "PGV" and period_s(name) > period]
+    # PGA cannot serve: the spectrum peaks between it and the longer periods.
+    shorter = [name for name in curves if name.startswith("SA") and 0.1 <= period_s(name) < period]
+    longer = [name for name in curves if name.startswith("SA") and period_s(name) > period]
     if not (shorter and longer and imt.startswith("SA")):
         raise KeyError(imt)
     below, above = max(shorter, key=period_s), min(longer, key=period_s)

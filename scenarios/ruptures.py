@@ -54,7 +54,8 @@ class Ruptures:
 
     def surface_distance_km(self, lon: float, lat: float) -> float:
         """From a point to the nearest rupture, seen from above."""
-        return float(self.distance("rjb_km", Sites.one(lon, lat)).min())
+        flat_km = float(self.distance("rjb_km", Sites.one(lon, lat)).min())
+        return float(2 * sphere.RADIUS_KM * np.arctan(flat_km / (2 * sphere.RADIUS_KM)))  # the map stretches far away
 
     def take(self, index: np.ndarray | Sequence[int]) -> "Ruptures":
         rows = np.asarray(index, np.intp)

@@ -84,7 +84,9 @@ def read_mix(
     column = class_column(table, settings, classifier) if table is not units.table else None
     with reading.log.stage():
         entries, headers = (
-            _long(table, column, settings) if column else _wide(table, key, settings, classifier, table is units.table)
+            long_entries(table, column, settings, keys[0])
+            if column
+            else _wide(table, key, settings, classifier, table is units.table)
         )
     if not column and table is not units.table and len(np.unique(keys[0])) < len(table) and not _has_traits(table):
         repeated = pd.Series(keys[0]).duplicated(keep=False).to_numpy()
@@ -95,8 +97,13 @@ def read_mix(
         )
         with reading.log.stage():
             table.complain(repeated, key, "several rows describe the same place", remedy)
+    if column and key is None and table is not units.table and len(set(table.text(column))) < len(table):
+        reading.log.assume(
+            f"The rows of {table.name} are pooled into one mix for the region. [exposure] buildings_key would "
+            "join them to places."
+        )
     mix = Mix(entries, settings.measure or measure_in(headers) or "", *keys)
-    _settle_measure(mix, table, population)
+    settle_measure(mix, table, population)
     scope = f'for each "{key}"' if key else "for each unit" if table is units.table else "for the whole region"
     layout_name = f'classes in "{column}"' if column else "one column for each class"
     reading.log.understood["Buildings"] = f"{table.name}: {mix.measure} {scope}, {layout_name}"
@@ -107,12 +114,25 @@ def _has_traits(table: Table) -> bool:
     return any(table.find(names, first=True) for names in (STOREYS, YEAR, LEVEL))
 
 
-def _long(table: Table, column: str, settings: Exposure) -> tuple[Entries, list[str]]:
-    """People are preferred to shares, and shares to counts. With no amount at all, each row is one building."""
+def repeats_by_key(values: np.ndarray, key: np.ndarray) -> bool:
+    """Whether keys have several rows, and each key's rows all say the same: a figure of the place, not of the class."""
+    return len(np.unique(key)) < len(key) and bool((pd.Series(values).groupby(key).nunique() <= 1).all())
+
+
+def amount_columns(table: Table, settings: Exposure) -> list[str]:
+    """Those that could hold each class's amount. People are preferred to shares, and shares to counts."""
+    if settings.amount:
+        return [table.need("the amounts", (), settings.amount, "[exposure] amount")]
     order = (settings.measure,) if settings.measure else ("people", "shares", "counts")
     names = [word for measure in order for word in MEASURE_WORDS[measure]]
     phrased = [key_of(name) for name in table.columns if measure_in([name]) and table.is_numeric(name)]
-    amount = table.find([*names, *phrased, "amount"], settings.amount, "[exposure] amount", first=True)
+    found = (table.find((name,), setting="[exposure] amount") for name in (*names, *phrased, "amount"))
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def long_entries(table: Table, column: str, settings: Exposure, key: np.ndarray) -> tuple[Entries, list[str]]:
+    """Entries, and the header of their amounts. With no amount at all, each row is one building."""
+    amount = min(amount_columns(table, settings), key=lambda name: repeats_by_key(table.text(name), key), default=None)
     if amount is None:
         known = (
             *_OTHER_ROLES,
@@ -146,13 +166,19 @@ def _wide(
         and bare_key(name) not in _OTHER_ROLES
         and key_of(name) not in named
     ]
-    if own and others and settings.measure in ("people", "counts"):
-        table.log.warn(f"{table.name}: the columns {some(others)} are no building classes and were not counted.")
-    columns += [] if own else others  # so that they are listed as unknown, with their people
+    # Columns like the classes' are listed as unknown classes, with their people.
+    affixes = {name.replace(wide_label(name), "") for name in columns} - {""}
+    alike = [name for name in others if not own or name.replace(wide_label(name), "") in affixes]
+    if (rest := [name for name in others if name not in alike]) and (settings.measure or measure_in(columns)) in (
+        "people",
+        "counts",
+    ):
+        table.log.warn(f"{table.name}: the columns {some(rest)} are no building classes and were not counted.")
+    columns += alike
     return Entries.wide(table, columns), [name for name in columns if wide_label(name) != name]
 
 
-def _settle_measure(mix: Mix, table: Table, population: np.ndarray | None) -> None:
+def settle_measure(mix: Mix, table: Table, population: np.ndarray | None) -> None:
     """Where no header or setting says what the amounts are, their sums must."""
     totals = mix.totals()
     needed = totals > 0 if population is None else mix.by_key(population) > 0

@@ -1,5 +1,6 @@
 """[[earthquake]]: a rupture from a trace, a named fault, an epicentre or a file; or a ShakeMap."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,7 +53,7 @@ def read_earthquake(
         if settings.rupture:
             rupture = read_rupture(reading, settings.rupture, f"{key} rupture")
         elif settings.fault:
-            fault = _fault(settings.fault, sources)
+            fault = _fault(settings.fault, sources, centre)
             rupture, region = _on_fault(reading, settings, fault, centre), fault.region
         else:
             rupture = _under_trace(settings) if settings.trace else _around_epicentre(reading, settings)
@@ -72,15 +73,20 @@ def _under_trace(settings: routes.Earthquake) -> Ruptures:
     return surface.whole(given["magnitude"], given["rake"], settings.hypocentre_depth_km)
 
 
-def _fault(name: str, sources: Sequence[Source]) -> FaultSource:
+def _fault(name: str, sources: Sequence[Source], centre: tuple[float, float]) -> FaultSource:
+    """Of segments that share the name, the nearest."""
     faults = [source for source in sources if isinstance(source, FaultSource)]
-    exact = [fault for fault in faults if key_of(fault.name) == key_of(name)]
+
+    def shared(fault: FaultSource) -> str:
+        return key_of(re.sub(r" \(\d+\)$", "", fault.name))
+
+    exact = [fault for fault in faults if key_of(name) in (key_of(fault.name), shared(fault))]
     found = exact or [fault for fault in faults if key_of(fault.name).startswith(key_of(name))]
-    if len(found) != 1:
+    if len(set(map(shared, found))) != 1:
         raise ValueError(
             f'"{name}" does not name one fault in [sources]. {suggest(name, [f.name for f in found or faults])}'
         )
-    return found[0]
+    return min(found, key=lambda fault: fault.distance_km(*centre))
 
 
 def _on_fault(

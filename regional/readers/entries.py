@@ -8,7 +8,7 @@ import pandas as pd
 
 from exposure import classes as hazus
 from exposure.classes import BuildingClass
-from regional.errors import some
+from regional.errors import refusal, some
 from regional.readers.table import Table, key_of
 from regional.readers.taxonomy import Classifier, Unresolved
 from regional.settings.inputs import Exposure
@@ -17,8 +17,20 @@ CLASS = (
     *("class", "buildingclass", "hazusclass", "buildingtype", "hazustype", "hazus", "hazusstructureclassification"),
     *("taxonomy", "structure", "structuretype"),
 )
-STOREYS = ("storeys", "stories", "floors", "numberofstoreys", "numberofstories", "numstories", "nstoreys", "levels")
-YEAR = ("yearbuilt", "built", "constructionyear", "yearofconstruction", "buildyear")
+STOREYS = (
+    "storeys",
+    "stories",
+    "floors",
+    "numberofstoreys",
+    "numberofstories",
+    "numstories",
+    "nstoreys",
+    "levels",
+    "numfloors",
+    "nfloors",
+    "numberoffloors",
+)
+YEAR = ("yearbuilt", "built", "constructionyear", "yearofconstruction", "buildyear", "yrbuilt", "yrblt")
 LEVEL = ("codelevel", "designlevel", "seismiccode", "codeera")
 MEASURE_WORDS = {
     "shares": ("share", "shares", "fraction", "proportion", "percent", "percentage", "pct", "weight"),
@@ -48,20 +60,19 @@ class Entries:
     @classmethod
     def wide(cls, table: Table, columns: list[str]) -> "Entries":
         """A blank cell is none of that class."""
+        kinds = ["share" if _is_percent(table, column) else "" for column in columns]
         amounts = np.column_stack(
-            [
-                table.numbers(column, 0, blank=0, kind="share")
-                if _is_percent(table, column)
-                else table.numbers(column, 0, blank=0)
-                for column in columns
-            ]
+            [table.numbers(c, 0, blank=0, kind=kind) for c, kind in zip(columns, kinds, strict=True)]
         )
         row, label = np.nonzero(amounts)
         return cls(table, row, label, [wide_label(column) for column in columns], amounts[row, label])
 
 
 def _is_percent(table: Table, column: str) -> bool:
-    return any(isinstance(cell, str) and "%" in cell for cell in table.columns[column][:500])
+    return (
+        any(isinstance(cell, str) and "%" in cell for cell in (column, *table.columns[column][:500]))
+        or "percent" in column.lower()
+    )
 
 
 def wide_label(header: str) -> str:
@@ -99,6 +110,8 @@ class Classified:
 def _row_traits(table: Table | None, settings: Exposure, classifier: Classifier) -> np.ndarray:
     """For each row: storeys (0 if unknown), and the stated and dated code levels (0 if none, else 1 to 4)."""
     traits = np.zeros((1 if table is None else len(table), 3), int)
+    if settings.code_years and (table is None or not table.find(YEAR, settings.year_built, "[exposure] year_built")):
+        raise refusal("[exposure] code_years", "the buildings have no column of years", "Name it with year_built")
     if table is None or classifier.functions is not None:
         return traits
     log = table.log

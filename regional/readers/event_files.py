@@ -9,6 +9,7 @@ import pandas as pd
 from regional.errors import refusal, some
 from regional.readers import places
 from regional.readers.formats import read_table
+from regional.readers.measures import PER_YEAR
 from regional.readers.reading import Reading
 from regional.readers.table import Table
 from regional.risk.simulation import StoredFields
@@ -57,7 +58,11 @@ def read_losses(reading: Reading, settings: Events) -> ImportedEvents:
     rate_column = table.find(("rate", "annualrate", "frequency"))
     with reading.log.stage():
         deaths = table.numbers(table.need("deaths", ("deaths", "fatalities", "loss", "lossvalue")), 0)
-        rate = table.numbers(rate_column, 0) if rate_column else np.full(len(table), 1 / _years(table, settings))
+        rate = (
+            table.numbers(rate_column, 0, units=PER_YEAR)
+            if rate_column
+            else np.full(len(table), 1 / _years(table, settings))
+        )
         repeated = pd.Series(ids).duplicated(keep=False).to_numpy()
         table.complain(
             repeated, id_column, "events are repeated", "Give one total for each event, not one for each group"

@@ -1,6 +1,7 @@
 """[exposure]: units and their building mix become people, buildings and value by unit and class."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,8 @@ from exposure.classes import BuildingClass
 from exposure.model import Exposure
 from regional.errors import InputError, refusal, some
 from regional.readers import limits
-from regional.readers.buildings import Mix, read_mix
-from regional.readers.entries import Entries, class_column, classify
+from regional.readers.buildings import Mix, amount_columns, long_entries, read_mix, repeats_by_key, settle_measure
+from regional.readers.entries import Entries, class_column, classify, measure_in
 from regional.readers.formats import RASTERS, ending
 from regional.readers.periods import read_periods
 from regional.readers.quantities import FLOOR_AREA, Quantities, listing
@@ -18,7 +19,7 @@ from regional.readers.raster import population_onto
 from regional.readers.reading import Reading
 from regional.readers.spread import Spread
 from regional.readers.taxonomy import Classifier, read_mapping
-from regional.readers.units import locate, read_rows
+from regional.readers.units import locate, population_column, read_rows
 from regional.settings import inputs
 
 
@@ -41,11 +42,31 @@ class ExposureReader:
             self.log.problems += error.problems
             self.people = np.ones(len(table))
         self.units = locate(table, settings, self._class_column is not None)
+        self._shared_out = self._repeats_the_units_population()
+        if self._shared_out and self.people is not None:
+            self.people = self.people / np.bincount(self.units.of_row)[self.units.of_row]
         if raster:
             if self.units.geometry is None or settings.given("gather_by", "gather_km"):
                 remedy = "Give polygons, or give the raster as units"
                 raise refusal("[exposure] population", "a raster needs one polygon for each unit", remedy)
-            self.people = population_onto(reading, raster, settings.crs, self.units.geometry)
+            self.people = population_onto(
+                reading, raster, settings.crs, self.units.geometry, self.units.frame["id"].to_numpy(object)
+            )
+
+    def _repeats_the_units_population(self) -> bool:
+        """Whether each of a unit's rows gives the whole unit's people beside its own class's amount."""
+        settings, units = self.settings, self.units
+        by_id = not settings.given("gather_by", "gather_km", "people_per_m2") and "periods" not in units.table.metadata
+        if not (by_id and self.people is not None and repeats_by_key(self.people, units.of_row)):
+            return False
+        if set(amount_columns(units.table, settings)) - {population_column(units.table, settings)}:
+            self.log.assume("The population on a unit's rows is the whole unit's, and is counted once.")
+            return True
+        self.log.warn(
+            "Each unit's rows all give the same people, and were added up. If that is the unit's total, add "
+            "a column of shares."
+        )
+        return False
 
     def _no_population(self) -> InputError:
         table, remedy = self.units.table, "Name it with [exposure] population"
@@ -64,12 +85,14 @@ class ExposureReader:
             for name in self.settings.group_by:
                 with self.log.collecting():
                     groups[name] = units.label(units.table.need("groups", (), name, "[exposure] group_by"))
+                    if (blank := groups[name] == "").any():
+                        self.log.warn(f'{blank.sum():,} units have no "{name}", and are grouped as "(none)".')
             mix, classes, spread = self._place_people()
             table = Quantities(mix.entries.table, self.settings) if mix.entries.table and mix.entries.column else None
 
             def crowd(column: str, setting: str) -> np.ndarray:
                 if table and table.table.has(column):
-                    return spread.entries(table.present(column, setting))
+                    return spread.crowd(table.present(column, setting))
                 return spread.like_people(units.sum(self._rows.present(column, setting)))
 
             own_periods = units.table.metadata.get("periods", "").split()
@@ -96,6 +119,14 @@ class ExposureReader:
         if self._class_column is None:
             return read_mix(self.reading, self.settings, units, population, self._classifier)
         self.log.understood["Buildings"] = f'column "{self._class_column}" of {table.name}'
+        if self._shared_out:
+            people = population_column(table, self.settings)
+            rest = replace(table, columns={name: cells for name, cells in table.columns.items() if name != people})
+            with self.log.stage():
+                entries, headers = long_entries(rest, self._class_column, self.settings, units.of_row)
+            mix = Mix(entries, self.settings.measure or measure_in(headers) or "", units.of_row, np.arange(len(units)))
+            settle_measure(mix, table, population)
+            return mix
         amount = self.people if self.people is not None else self._rows.counts()
         entries = Entries.long(
             table, self._class_column, np.ones(len(table)) if amount is None else np.nan_to_num(amount)

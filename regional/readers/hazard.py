@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from regional.errors import refusal, some, suggest
-from regional.readers import numbers
+from regional.readers import measures, numbers
 from regional.readers.formats import read_table
 from regional.readers.reading import Reading
 from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, key_of
@@ -28,8 +28,8 @@ _UNIT = re.compile(
 )
 _FREQUENCY = {
     "period": r"(returnperiod|rp|tr|ari|recurrenceinterval)(in)?(years?|yrs?|y|a)?",
-    "rate": r"(mean)?(annual)?(exceedance)?(rate|frequency)(ofexceedance)?(peryear)?|lambda|afe|mafe?",
-    "probability": r"(annual)?(exceedance)?(poe|probability|prob|pe|aep)(ofexceedance)?"
+    "rate": r"(mean)?(annual)?(exceed[ae]nce)?(rate|frequency)(ofexceed[ae]nce)?(peryear)?|lambda|afe|mafe?",
+    "probability": r"(annual)?(exceed[ae]nce)?(poe|probability|prob|pe|aep)(ofexceed[ae]nce)?"
     r"(pct|percent)?(in)?(\d*)(years?|yrs?|y)?",
 }
 _SITE = ("site", "location", "place", "city", "name")
@@ -179,7 +179,7 @@ class _Cells:
         return _PER_G[unit or self.settings.hazard_units or "g"]
 
     def _levels(self, column: str) -> np.ndarray:
-        levels = self.table.numbers(column, 0, blank=-1, kind="share")
+        levels = self.table.numbers(column, 0, blank=-1, kind="share", units=None)
         if (blank := levels == -1).any():
             self.table.log.warn(f"{self.table.place(blank, column)}: empty, so that point of the hazard is left out.")
         return levels / self._per_g(column)
@@ -188,10 +188,12 @@ class _Cells:
         if kind == "period":
             return 1 / self.table.numbers(column, 0.01, kind="count")
         if kind == "rate":
-            return self.table.numbers(column, 0, kind="share")
+            return self.table.numbers(column, 0, kind="share", units=measures.PER_YEAR)
         signed = any("%" in text for text in self.table.text(column))
         percent = bool(re.search("%|pct|percent", column, re.IGNORECASE)) and not signed
-        chance = self.table.numbers(column, 0, 100 if percent else 1, kind="share") / (100 if percent else 1)
+        chance = self.table.numbers(column, 0, 100 if percent else 1, kind="share", units=None) / (
+            100 if percent else 1
+        )
         span = re.search(r"\d+", column)
         return self._rate_of(
             chance, float(span[0]) if span else 1.0 if re.search("annual|aep", column, re.IGNORECASE) else None

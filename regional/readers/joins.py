@@ -61,16 +61,24 @@ def _key_columns(
         if given
         else [n for n in table.columns if bare_key(n) not in skipped and not classifier.knows(wide_label(n))]
     )
-    groups = [own[key_of(name)] for name in settings.group_by if key_of(name) in own]
-    for name in sorted(candidates, key=lambda n: key_of(n) != key_of(units.id_column)):
+    pairs: list[tuple[str, str | None]] = []
+    for name in candidates:
         if key_of(name) == key_of(units.id_column) or (key_of(name) in ID[1:4] and key_of(name) not in own):
             return name, None
-        if key_of(name) in own and (given or own[key_of(name)] in groups or not table.is_numeric(name)):
-            return name, own[key_of(name)]
-    for name in candidates:
-        values = {text.casefold() for text in table.text(name)}
-        for column in (None, *groups):
-            ours = {text.casefold() for text in (units.frame["id"] if column is None else units.label(column))}
-            if len(values & ours) > min(len(values), len(ours)) / 2 and (given or len(values & ours) > len(ours) / 2):
-                return name, column
-    return (given, None) if given else None
+        grouping = key_of(name) in map(key_of, settings.group_by)
+        if key_of(name) in own and (given or grouping or not table.is_numeric(name)):
+            pairs.append((name, own[key_of(name)]))
+            continue
+        values = set(folded(table.text(name)))
+        words = [
+            c
+            for c in units.table.columns
+            if not units.table.is_numeric(c) or key_of(c) in map(key_of, settings.group_by)
+        ]
+        for column in (None, *words):  # under another header
+            ours = set(folded(units.frame["id"].to_numpy(object) if column is None else units.table.text(column)))
+            if len(values & ours) > (min(len(values), len(ours)) if given else len(ours)) / 2:
+                pairs.append((name, column))
+                break
+    finest = max(pairs, key=lambda pair: len(set(table.text(pair[0]))), default=None)
+    return finest or ((given, None) if given else None)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from regional.errors import refusal, some, suggest
+from regional.errors import Log, refusal, some, suggest
 from regional.readers.table import bare_key, key_of
 
 
 def choose_layer(
-    path: Path, columns: Mapping[str, Sequence[str]], layer: str | None, hints: Sequence[str], setting: str
+    log: Log, path: Path, columns: Mapping[str, Sequence[str]], layer: str | None, hints: Sequence[str], setting: str
 ) -> str:
     """The layer that the study names, or the only one, or the only one with a column among `hints`."""
     if not columns:
@@ -23,4 +23,7 @@ def choose_layer(
     if len(likely) > 1:
         remedy = f"Choose one with {setting}" if setting else "Save the right one in a file of its own"
         raise refusal(path.name, f"more than one layer or sheet could be meant: {some(likely)}", remedy)
+    if len(columns) > 1:
+        others = [name for name in columns if name != likely[0]]
+        log.warn(f'{path.name}: "{likely[0]}" was read, and not {some(others)}.')
     return likely[0]

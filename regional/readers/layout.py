@@ -1,13 +1,15 @@
 """Finding the table in a sheet: titles above it, empty rows in it, and totals and notes below it."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from regional.errors import Log, refusal, some
+from regional.errors import InputError, Log, refusal
 from regional.readers import limits, numbers
 from regional.readers.table import Table, cell_text, key_of
 
@@ -109,15 +111,23 @@ def without_totals(table: Table) -> Table:
             continue
         fullest = max(_filled(table, row) for row in range(min(len(table), 20)))
         for row in marked:
-            last = row == len(table) - 1 and len(marked) == 1
-            labels = column == next(iter(table.columns)) or last
-            drop[row] |= _filled(table, row) < fullest or (labels and bool(_JUST_TOTAL.fullmatch(texts[row])))
-    if drop.any():
-        table.log.warn(
-            f"{table.name}: the total in {table.row_word} {some(table.rows[drop].tolist())} was not counted."
-        )
-        return table.subset(~drop)
-    return table
+            blanks = fullest - _filled(table, row)
+            labels = column == next(iter(table.columns)) or (row == len(table) - 1 and len(marked) == 1)
+            plain = bool(_JUST_TOTAL.fullmatch(texts[row])) and (labels or blanks > 0)
+            if plain or ("total" in texts[row].lower() and blanks > 1) or _sums_the_rest(table, row):
+                drop[row] = True
+                table.log.warn(f'{table.place(np.array([row]))}: "{texts[row]}" was read as a total, and not counted.')
+    return table.subset(~drop) if drop.any() else table
+
+
+def _sums_the_rest(table: Table, row: int) -> bool:
+    quiet = replace(table, log=Log())
+    for column in filter(table.is_numeric, table.columns):
+        with contextlib.suppress(InputError):
+            values = quiet.numbers(column, blank=0, units=None)
+            if len(values) > 2 and abs(2 * values[row] - np.nansum(values)) < 1e-3 * values[row]:
+                return True
+    return False
 
 
 def _filled(table: Table, row: int) -> int:

@@ -38,6 +38,12 @@ def read_periods(
             name: (crowd(column or name, f"[exposure] {name}"), occupancy.presence(_HAZUS_TIME[name], pools)[1])
             for name, column in columns.items()
         }
+        for when, (people, _) in found.items():
+            if not 0.1 < people.sum() / residents.sum() < 10:
+                log.warn(
+                    f"There are {people.sum():,.0f} people at {when} and {residents.sum():,.0f} residents. "
+                    "Check that both are counts."
+                )
         if settings.indoors is not None:
             found = {name: (people, indoors) for name, (people, _) in found.items()}
     elif timed or asked:

@@ -1,5 +1,7 @@
 """Where a table's rows are: coordinates or shapes in any CRS, as WGS84 degrees."""
 
+import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from regional.errors import refusal
 from regional.readers.table import LATITUDE, LONGITUDE, Table
 from scenarios import sphere
 
+_COMPASS = re.compile(r"\s*(-?[\d.,]+)\s*(?=[°NSEWnsew])°?\s*([NSEWnsew]?)\s*")
 _WKT = ("wkt", "geometry", "geom", "thegeom", "trace")
 
 
@@ -98,6 +101,18 @@ def read_shapes(table: Table, crs: Any, setting: str) -> np.ndarray:
     return shapes
 
 
+def _coordinate(table: Table, column: str) -> np.ndarray:
+    """Also as "41.5°N". Its unit is the CRS's."""
+    cells = table.columns[column]
+    if isinstance(cells[0], str) and _COMPASS.fullmatch(cells[0]):
+        matches = [_COMPASS.fullmatch(text) for text in table.text(column)]
+        signed = [
+            ("-" * (m[2].upper() in ("S", "W")) + m[1]) if m else cell for m, cell in zip(matches, cells, strict=True)
+        ]
+        table = replace(table, columns=table.columns | {column: np.array(signed, object)})
+    return table.numbers(column, units=None)
+
+
 def read_points(table: Table, crs: Any, section: str, lon: str | None = None, lat: str | None = None) -> np.ndarray:
     """Rows of (lon, lat) from two columns. Only [exposure] has settings that name them."""
     settings = [f"{section} {axis}" if section == "[exposure]" else "" for axis in ("lon", "lat")]
@@ -109,7 +124,7 @@ def read_points(table: Table, crs: Any, section: str, lon: str | None = None, la
     ]
     table.log.understood[f"{table.name}: position"] = f'columns "{columns[0]}" and "{columns[1]}"'
     with table.log.stage():
-        points = np.column_stack([table.numbers(column) for column in columns])
+        points = np.column_stack([_coordinate(table, column) for column in columns])
     if table.geometry is not None and np.abs(points).max() <= 360:  # degrees beside shapes in any CRS
         table, crs = Table(table.name, {}, table.rows, table.log), None
     points = to_degrees(table, points, crs, f"{section} crs")

@@ -7,6 +7,7 @@ import numpy as np
 from regional.damage import tables
 from regional.errors import refusal, some
 from regional.readers.entries import MEASURE_WORDS
+from regional.readers.measures import SQUARE_METRES
 from regional.readers.table import Table, key_of
 from regional.readers.units import population_column
 from regional.settings.inputs import Exposure
@@ -60,6 +61,10 @@ class Quantities:
         if (blank := people == -1).any():
             people[blank] = settings.blank_population
             log.warn(f"{table.place(blank, column)}: a blank population was taken as {settings.blank_population:g}.")
+        if len(people) > 3 and (whole := np.abs(2 * people - people.sum()) < 1e-3 * people).any():
+            log.warn(
+                f"{table.place(whole, column)}: this equals the sum of the other rows. Remove it if it is a total."
+            )
         return people
 
     def present(self, column: str, setting: str) -> np.ndarray:
@@ -70,6 +75,10 @@ class Quantities:
         column = self.table.find(MEASURE_WORDS["counts"], self.settings.count, "[exposure] count", first=True)
         if column is None or not (self.settings.count or self.table.is_numeric(column)):
             return None
+        if key_of(column) == "number" and not (self.settings.count or self.table.has("taxonomy")):
+            self.table.log.warn(
+                f'"{column}" is read as a number of buildings. Confirm that with [exposure] count, or rename it.'
+            )
         self.table.log.understood["Number of buildings"] = f'column "{column}"'
         return self.table.numbers(column, 0)
 
@@ -90,7 +99,9 @@ class Quantities:
         """Replacement values. A table without them is refused."""
         table, rate = self.table, self.settings.value_per_m2
         if isinstance(rate, str):
-            return self._floor_area() * table.numbers(table.need("value", (), rate, "[exposure] value_per_m2"), 0)
+            return self._floor_area() * table.numbers(
+                table.need("value", (), rate, "[exposure] value_per_m2"), 0, units=None
+            )
         if rate is not None:
             return self._floor_area() * rate
         column = table.need("value", _VALUE, self.settings.value, "[exposure] value")
@@ -111,7 +122,7 @@ class Quantities:
         counts = None if "total" in key_of(column) else self.counts()
         if counts is not None:
             self.table.log.assume(f'"{column}" is the floor area of one building, and is multiplied by their number.')
-        return self.table.numbers(column, 0) * (1 if counts is None else counts)
+        return self.table.numbers(column, 0, units=SQUARE_METRES) * (1 if counts is None else counts)
 
     def _uses(self) -> np.ndarray | None:
         column = self.table.find(_USE, self.settings.occupancy, "[exposure] occupancy", first=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from regional.errors import refusal
+from regional.errors import refusal, some
 from regional.readers import limits, places
 from regional.readers.formats import ending
 from regional.readers.reading import Reading
@@ -105,7 +105,7 @@ def populated_cells(raster: Raster) -> tuple[np.ndarray, np.ndarray]:
     return cells, raster.values[cells[:, 0], cells[:, 1]]
 
 
-def population_onto(reading: Reading, name: str, crs: Any, polygons: np.ndarray) -> np.ndarray:
+def population_onto(reading: Reading, name: str, crs: Any, polygons: np.ndarray, ids: np.ndarray) -> np.ndarray:
     """Share each cell's people among the polygons that it overlaps, by area. All of them are placed."""
     raster = read_raster(reading, name, "[exposure] population", crs, shapely.get_coordinates(polygons))
     cells, people = populated_cells(raster)
@@ -125,6 +125,15 @@ def population_onto(reading: Reading, name: str, crs: Any, polygons: np.ndarray)
     reading.log.understood["Population raster"] = (
         f"{inside:,.0f} people in cells on the units, {population.sum():,.0f} placed"
     )
+    rows, columns = raster.values.shape
+    extent = shapely.Polygon(raster.place(np.array([(0, 0), (0, columns), (rows, columns), (rows, 0)])))
+    shapely.prepare(extent)
+    off = ~shapely.contains(extent, shapes)
+    off[off] = shapely.area(shapely.difference(shapes[off], extent)) > 0.01 * shapely.area(shapes[off])
+    if off.any():
+        reading.log.warn(
+            f"{off.sum():,} units reach beyond {raster.name}, and get nobody there: {some(list(ids[off]))}."
+        )
     if outside:
         reading.log.warn(f"{raster.name}: {outside:,.0f} people in cells that touch no unit are outside the study.")
     if (edge := people[(covered > 0) & (covered < 0.5)].sum()) > 0.01 * inside:

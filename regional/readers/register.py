@@ -6,6 +6,7 @@ import pandas as pd
 from regional.decisions.proportional import MINIMUM_COMPLIANCE
 from regional.errors import refusal, some
 from regional.readers.formats import read_table
+from regional.readers.measures import FRACTION, PEOPLE, PER_YEAR
 from regional.readers.reading import Reading
 from regional.readers.table import folded, key_of
 from regional.readers.units import ID
@@ -21,6 +22,7 @@ RANGES = {
     "retrofit_cost": (0, 1e15),
 }
 _FRACTIONS = ("collapse_rate", "loss_ratio", "compliance", "compliance_after")
+_RATIO_UNITS = FRACTION | PER_YEAR | {"%/yr": 0.01}
 _IF_BLANK = {
     "collapse_rate": "the grade does not use it",
     "loss_ratio": "the grade does not use it",
@@ -45,7 +47,7 @@ def read_register(reading: Reading, name: str, key: str) -> pd.DataFrame:
     frame = pd.DataFrame({"id": table.text(id_column)})
     for column in table.columns:
         if column not in (id_column, *columns.values()):
-            frame[column] = table.text(column)
+            frame["notes_given" if column == "notes" else column] = table.text(column)
     with log.stage():
         table.complain((frame["id"] == "").to_numpy(), id_column, "the id is empty", "Give every building its own id")
         table.complain(
@@ -57,9 +59,9 @@ def read_register(reading: Reading, name: str, key: str) -> pd.DataFrame:
         for field, span in RANGES.items():
             frame[field] = np.nan
             if column := columns.get(field):
-                scale = 100 if "%" in column and not any("%" in text for text in table.text(column)) else 1
                 kind = "share" if field in _FRACTIONS else ""
-                frame[field] = table.numbers(column, span[0], span[1] * scale, blank=np.nan, kind=kind) / scale
+                units = _RATIO_UNITS if kind else PEOPLE
+                frame[field] = table.numbers(column, *span, blank=np.nan, kind=kind, units=units)
         frame["importance"] = folded(table.text(columns["importance"])) if "importance" in columns else "ordinary"
         unknown = ~frame["importance"].isin([*MINIMUM_COMPLIANCE, ""]).to_numpy()
         table.complain(unknown, columns.get("importance"), "unknown importance", "Use ordinary, school or essential")

@@ -95,6 +95,6 @@ def read_spreadsheet(reading: Reading, path: Path, layer: str | None, hints: Seq
     except (CalamineError, OSError) as error:
         raise refusal(path.name, f"this is no readable spreadsheet ({error})", "Save it again as xlsx or CSV") from None
     headers = {name: [cell_text(cell) for cell in rows[head]] for name, (rows, head) in sheets.items()}
-    rows, head = sheets[choose_layer(path, headers, layer, hints, setting)]
+    rows, head = sheets[choose_layer(reading.log, path, headers, layer, hints, setting)]
     grid = np.array(rows, object)[head + 1 :].T
     return replace(layout.table_from_grid(path.name, rows[head], list(grid), head + 2, reading.log), usual_decimal=None)

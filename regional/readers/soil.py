@@ -8,6 +8,7 @@ from exposure.soil import CLASS_VS30, PLAUSIBLE_VS30
 from regional.errors import refusal, some
 from regional.readers import markup, places
 from regional.readers.formats import RASTERS, READERS, XML, ending, read_table
+from regional.readers.measures import METRES_PER_SECOND
 from regional.readers.raster import read_raster
 from regional.readers.reading import Reading
 from regional.readers.table import LONGITUDE, Table, key_of
@@ -56,7 +57,7 @@ def _values(table: Table, column: str, settings: Soil) -> np.ndarray:
     """Vs30 by row, with NaN for the usual marks of no data."""
     with table.log.stage():
         if settings.class_ is None:
-            vs30 = table.numbers(column, blank=np.nan, kind="count")
+            vs30 = table.numbers(column, blank=np.nan, kind="count", units=METRES_PER_SECOND)
             vs30[(vs30 <= 0) | (vs30 >= 9999)] = np.nan
             table.complain(
                 (vs30 < PLAUSIBLE_VS30[0]) | (vs30 > PLAUSIBLE_VS30[1]),

@@ -72,6 +72,13 @@ class SourceBuilder:
         return rake - 360 if rake > 180 else rake
 
     def build(self, record: dict, shape: shapely.Geometry) -> Source:
+        if "slip_rate" not in record and record.keys() & {"strike_slip_rate", "dip_slip_rate"}:
+            record["slip_rate"] = float(np.hypot(record.get("strike_slip_rate", 0), record.get("dip_slip_rate", 0)))
+        if record.get("dip_direction", "").lower() in ("v", "vertical"):
+            del record["dip_direction"]
+            record.setdefault("dip", 90.0)
+        if "subduction" in record.get("slip_type", "").lower():
+            record.setdefault("region", "Subduction Interface")
         rake, relation = self._rake(record), self._scaling(record)
         common: dict = {
             "name": record["name"],
@@ -145,7 +152,9 @@ class SourceBuilder:
             self._get(record, "min_magnitude", 4.5),
             record["max_magnitude"],
         )
-        shape = key_of(record.get("recurrence", self.settings.recurrence))
+        # The study's choice is for slip rates. An observed rate or count is of all magnitudes, unless its row says not.
+        chosen = record.get("recurrence", self.settings.recurrence if rate is None else "gutenberg_richter")
+        shape = "gutenbergrichter" if "event_count" in record else key_of(chosen)
         if shape not in ("gutenbergrichter", "characteristic", "maxmagnitude"):
             raise ValueError(
                 f'"{record["recurrence"]}" is no recurrence. Use gutenberg_richter, characteristic or max_magnitude'
@@ -154,14 +163,17 @@ class SourceBuilder:
             return recurrence.gutenberg_richter(a_value, b, low, high)
         if rate is None:
             assert moment is not None
-            self.defaults.setdefault(
-                f"rates that release the slip's moment ({self.settings.recurrence}, b = {b:g})", []
-            ).append(record["name"])
+            self.defaults.setdefault(f"rates that release the slip's moment ({chosen}, b = {b:g})", []).append(
+                record["name"]
+            )
             if shape == "maxmagnitude" or high <= low:
                 return recurrence.single_magnitude(moment / float(recurrence.moment_nm(high)), high)
             if shape == "characteristic":
                 return recurrence.characteristic_from_moment(moment, b, low, high - 0.25)
             return recurrence.exponential_from_moment(moment, b, low, high)
+        counted = {"characteristic": "within 0.5 of the largest magnitude", "maxmagnitude": "of the largest magnitude"}
+        meaning = f"the rate is that of earthquakes {counted.get(shape, f'of magnitude {low:g} or more')}"
+        self.defaults.setdefault(meaning, []).append(record["name"])
         if shape == "characteristic":
             return recurrence.characteristic(rate, b, low, high - 0.25)
         return (

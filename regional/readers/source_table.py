@@ -1,6 +1,5 @@
 """Faults, zones and point sources in a GIS file or a table, with the attributes of GEM and Geoscience Australia."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +10,7 @@ import shapely
 from regional.errors import refusal, some, suggest
 from regional.readers import limits, markup, places
 from regional.readers.formats import read_table
+from regional.readers.measures import KILOMETRES, PER_YEAR, SLIP_MM_PER_YEAR, unit_of
 from regional.readers.reading import Reading
 from regional.readers.source_builder import SourceBuilder
 from regional.readers.table import Table, key_of
@@ -56,12 +56,15 @@ ATTRIBUTES: dict[str, tuple[tuple[float, float] | None, tuple[str, ...]]] = {
         (-2e5, 2e5),
         ("slipratemmyr", "slipratemmperyear", "slipmmyr", "netsliprate", "netslipr", "slrtlt"),
     ),
+    "strike_slip_rate": ((-2e5, 2e5), ("strikesli",)),
+    "dip_slip_rate": ((-2e5, 2e5), ("dipslipr",)),
     "magnitudes": (None, ()),
     "rates": (None, ()),
     "recurrence": (None, ()),
     "scaling": (None, ("magscalerel",)),
     "region": (None, ("tectonicregion", "gmmtrt")),
 }
+_UNITS = {"km": KILOMETRES, "rate": PER_YEAR}  # by the last word of the attribute
 _ENDS = (
     ("lon1", "lonstart", "startlon", "x1"),
     ("lat1", "latstart", "startlat", "y1"),
@@ -114,21 +117,19 @@ def _records(table: Table, settings: Sources) -> list[dict[str, Any]]:
                 )
             except ValueError:
                 continue  # reported as not a number below
-        values = replace(table, columns=table.columns | {column: cells}).numbers(column, *span, blank=np.nan)
-        if name == "slip_rate":
-            per_myr = settings.slip_rate_units == "m/Myr" or (
-                not settings.slip_rate_units and re.search("sl_?rt|m/m(yr|a)", column.lower())
-            )
-            values = np.abs(values) / (1000 if per_myr else 1)
-            table.complain(
-                values > 200,
-                column,
-                "faster than any fault slips",
-                'Set [sources] slip_rate_units = "m/Myr" if that is the unit',
-            )
-            table.log.assume(
-                f'Slip rates in "{column}" are {"metres per million years" if per_myr else "millimetres a year"}.'
-            )
+        units = _UNITS.get(name.rpartition("_")[2], {})
+        if name.endswith("slip_rate"):
+            units = SLIP_MM_PER_YEAR
+        values = replace(table, columns=table.columns | {column: cells}).numbers(
+            column, *span, blank=np.nan, units=units
+        )
+        if name.endswith("slip_rate"):
+            usual = "m/Myr" if key_of(column).startswith("slrt") else "mm/yr"
+            unit = unit_of(column) if unit_of(column) in units else settings.slip_rate_units or usual
+            values = np.abs(values) * (1 if unit == unit_of(column) else units[unit.lower()])
+            remedy = 'Set [sources] slip_rate_units = "m/Myr" if that is the unit'
+            table.complain(values > 200, column, "faster than any fault slips", remedy)
+            table.log.assume(f'Slip rates in "{column}" are in {unit}.')
         found[name] = [None if np.isnan(value) else value for value in values.tolist()]
     table.log.understood[f"{table.name}: attributes"] = ", ".join(used) or "none"
     return [{name: cells[row] for name, cells in found.items() if cells[row] is not None} for row in range(len(table))]

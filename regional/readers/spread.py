@@ -22,6 +22,7 @@ class Spread:
         self.population = listed if population is None else population
         self.shares = _ratio(people[mix.key_of_unit], listed[:, None])
         self.residents = self.shares * self.population[:, None]
+        self._scale = np.where(listed > 0, _ratio(self.population, listed), 1.0) if mix.measure == "people" else None
         # What a unit gets of its key's buildings and value. A table of people may cover more than the units do.
         if mix.is_per_unit and (mix.keys > 1 or mix.measure != "people"):
             self._part = known.astype(float)
@@ -39,6 +40,12 @@ class Spread:
     def entries(self, by_entry: np.ndarray) -> np.ndarray:
         """A quantity of each entry, as (units, classes)."""
         return self._by_key(by_entry)[self._mix.key_of_unit] * self._part[:, None]
+
+    def crowd(self, by_entry: np.ndarray) -> np.ndarray:
+        """People at one time. They are scaled to the units' population just as the table's residents are."""
+        if self._scale is None or not self._mix.is_per_unit:
+            return self.entries(by_entry)
+        return self._by_key(by_entry)[self._mix.key_of_unit] * (self._scale * (self._mix.key_of_unit >= 0))[:, None]
 
     def like_people(self, by_unit: np.ndarray) -> np.ndarray:
         """A quantity of each unit, shared like its people, or like the region's where it has no mix."""

@@ -3,7 +3,7 @@
 import contextlib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from regional.errors import Log, refusal, some, suggest
-from regional.readers import numbers
+from regional.readers import measures, numbers
 
 LONGITUDE = ("lon", "longitude", "long", "lng", "longc", "londeg", "centroidlon", "x", "xcoord", "easting", "east")
 LATITUDE = ("lat", "latitude", "latc", "latdeg", "centroidlat", "y", "ycoord", "northing", "north")
+_BY_KIND: Mapping[str, float] = {}
 
 
 def key_of(name: object) -> str:
@@ -132,12 +133,15 @@ class Table:
         blank: float | None = None,
         remedy: str = "",
         kind: str = "",
+        units: Mapping[str, float] | None = _BY_KIND,
     ) -> np.ndarray:
         """A column as floats. Bad cells are noted as problems and become NaN; blanks become `blank` if it is given.
 
-        `kind` "count" suspects 1.234 of meaning thousands; "share" allows a percent sign.
+        `kind` "count" suspects 1.234 of meaning thousands; "share" allows a percent sign. `units` has the
+        factors for a unit in the header, and any other is refused; None leaves the header to the caller.
         """
         values, bad = self._parse(column, kind)
+        values *= self._factor(column, kind, units)
         empty = np.isnan(values) & ~bad
         self.complain(bad, column, "not a number", "Correct it")
         if blank is None:
@@ -154,6 +158,18 @@ class Table:
         values[outside] = np.nan
         values[empty] = np.nan if blank is None else blank
         return values
+
+    def _factor(self, column: str, kind: str, units: Mapping[str, float] | None) -> float:
+        unit = measures.unit_of(column)
+        if units is _BY_KIND:
+            units = measures.FRACTION if kind == "share" else measures.PEOPLE
+        if units is None or not unit:
+            return 1.0
+        if unit not in units:
+            remedy = "Choose another column, or convert it and take the unit out of its header"
+            raise refusal(f'{self.name}, column "{column}"', f'values in "{unit}" cannot serve here', remedy)
+        signed = any(isinstance(cell, str) and "%" in cell for cell in self.columns[column][:500])
+        return 1.0 if signed else units[unit]
 
     def is_numeric(self, column: str) -> bool:
         filled = [

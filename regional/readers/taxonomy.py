@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from exposure import classes as hazus
 from exposure.classes import BuildingClass
-from exposure.gem import from_gem
+from exposure.gem import from_gem, gem_height
 from regional.errors import refusal, some
 from regional.readers.formats import read_table
 from regional.readers.reading import Reading
@@ -90,6 +90,10 @@ class Classifier:
         gem = None if parsed else from_gem(label, storeys)
         if gem:
             log.assume("GEM taxonomy strings are mapped to Hazus classes by the default table in the input guide.")
+            if storeys is None and not gem_height(label):
+                log.warn(
+                    "Some GEM strings give no height, and count as low-rise. Name a column with [exposure] storeys."
+                )
         structure, own = parsed or gem or ("", None)
         if not structure:
             raise Unresolved(

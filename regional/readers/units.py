@@ -84,8 +84,8 @@ def read_rows(reading: Reading, settings: Exposure) -> Table:
         column = table.need(name, (), name, "[exposure] where")
         allowed = [cell_text(one).casefold() for one in (wanted if isinstance(wanted, list) else [wanted])]
         keep = np.array([text.casefold() in allowed for text in table.text(column)])
-        if not keep.any():
-            raise refusal("[exposure] where", f'no row has "{column}" equal to {some(allowed)}', "Correct the value")
+        if absent := sorted(set(allowed) - {text.casefold() for text in table.text(column)}):
+            raise refusal("[exposure] where", f'no row has "{column}" equal to {some(absent)}', "Correct the value")
         reading.log.assume(
             f'{(~keep).sum():,} rows of {table.name} are left out because "{column}" is not {some(allowed)}.'
         )
@@ -150,7 +150,7 @@ def _area(table: Table, settings: Exposure, shapes: np.ndarray | None) -> np.nda
         area = np.zeros(len(table)) if shapes is None else places.area_km2(shapes)
     else:
         scale = next((scale for unit, scale in _AREAS.items() if key_of(column).endswith(unit)), 1.0)
-        area = table.numbers(column, 0, blank=np.nan) * scale
+        area = table.numbers(column, 0, blank=np.nan, units=None) * scale
     return np.where(area > 0, area, np.nan)
 
 

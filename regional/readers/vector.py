@@ -71,7 +71,7 @@ def read_vector(reading: Reading, path: Path, layer: str | None, hints: Sequence
                 layers = {name: (str(path), name) for name, _ in pyogrio.list_layers(path) if name != "layer_styles"}
             about = {name: pyogrio.read_info(source, layer=inner) for name, (source, inner) in layers.items()}
             chosen = choose_layer(
-                path, {name: list(info["fields"]) for name, info in about.items()}, layer, hints, setting
+                reading.log, path, {name: list(info["fields"]) for name, info in about.items()}, layer, hints, setting
             )
             limits.check(path.name, "rows", about[chosen]["features"])
             source, inner = layers[chosen]

@@ -12,7 +12,10 @@ from regional.routes import hazard
 from regional.routes.inputs import Inputs, with_pga_curves
 from regional.routes.stocks import Stocks, build_stocks
 from scenarios import sphere
-from scenarios.sources import FaultSource
+from scenarios.sources import FaultSource, PointSource, Source
+
+_CRUST_KM = 35
+_CRUSTAL = "The built-in ground-motion models are for earthquakes in the shallow crust."
 
 
 def check_inputs(inputs: Inputs) -> Stocks | None:
@@ -25,6 +28,8 @@ def check_inputs(inputs: Inputs) -> Stocks | None:
         with log.collecting():
             stocks = build_stocks(inputs)
             _check_damage(inputs, stocks)
+    with log.collecting():
+        _check_criteria(inputs)
     if inputs.models is not None:
         regions = sorted({source.region for source in inputs.sources} - inputs.models.weights.keys())
         if regions and "" not in inputs.models.weights:
@@ -58,10 +63,32 @@ def _check_near(inputs: Inputs, what: str, distance_km: Callable[[float, float],
     return distance
 
 
+def _is_deep(source: Source) -> bool:
+    depth_km = source.depths[:, 1].max() if isinstance(source, PointSource) else 0.0
+    if isinstance(source, FaultSource):
+        depth_km = (source.surface.top_km + source.surface.bottom_km) / 2
+    return depth_km > _CRUST_KM or "subduction" in source.region.lower()
+
+
+def _check_criteria(inputs: Inputs) -> None:
+    study, log, stated = inputs.study, inputs.log, inputs.study.criteria.population
+    if stated and inputs.population and study.has_stock_curve and abs(gap := stated / inputs.population - 1) > 1e-3:
+        cause = f"{stated:,.0f} people are not the {inputs.population:,.0f} of the exposure, whose deaths are judged"
+        if abs(gap) > 0.1:
+            raise refusal("[criteria] population", cause, "Remove it")
+        log.warn(f"[criteria] population: {cause}.")
+    deaths, people = inputs.imported.deaths if inputs.imported else None, stated or inputs.population
+    if deaths is not None and people and deaths.max() > people:
+        cause = f"an event kills {deaths.max():,.0f} of {people:,.0f} people"
+        raise refusal("[events] losses", cause, "Give a table of deaths, not of money")
+
+
 def _check_sources(inputs: Inputs) -> None:
     if not inputs.sources:
         return
     log, study = inputs.log, inputs.study
+    if deep := [source.name for source in inputs.sources if _is_deep(source)]:
+        log.warn(f"These sources are deep or subduction sources: {some(deep)}. {_CRUSTAL}")
     middles = np.array([source.outline().mean(axis=0) for source in inputs.sources])
     extents = [
         sphere.distances_to(source.outline(), middle).max()
@@ -97,6 +124,8 @@ def _check_earthquakes(inputs: Inputs) -> None:
     log, exposure = inputs.log, inputs.region
     for quake in inputs.earthquakes:
         key, time, rupture = f'[[earthquake]] "{quake.settings.name}"', quake.settings.time_of_day, quake.rupture
+        if time is None and len(exposure.periods) > 1 and inputs.study.exposure:
+            time = inputs.study.exposure.time_of_day
         if time not in (None, "average") and period_name(time, exposure.periods) is None:
             log.problem(
                 key,
@@ -104,6 +133,8 @@ def _check_earthquakes(inputs: Inputs) -> None:
                 suggest("", [period.name for period in exposure.periods]),
             )
         if rupture is not None:
+            if rupture.hypocentre_depth_km[0] > _CRUST_KM:
+                log.warn(f'"{quake.settings.name}" is {rupture.hypocentre_depth_km[0]:.0f} km deep. {_CRUSTAL}')
             if inputs.models and quake.region not in inputs.models.weights and "" not in inputs.models.weights:
                 log.problem(
                     key,

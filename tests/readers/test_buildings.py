@@ -126,3 +126,27 @@ def test_a_table_for_a_larger_area_gives_the_units_their_part_of_its_buildings(t
     )
     exposure = two.inputs(exposure={"buildings": table}).exposure
     assert (exposure.buildings.sum(), exposure.values["value"].sum()) == pytest.approx((1050, 1e9))
+
+
+def test_a_population_repeated_on_each_class_is_counted_once(two):
+    rows = "06037,145.01,-37.81,1000,W1,0.5\n06037,145.01,-37.81,1000,URML,0.5\n06038,145.02,-37.82,3000,W1,1\n"
+    table = two.write("long.csv", "id,lon,lat,population,class,share\n" + rows)
+    assert two.people(exposure={"units": table, "buildings": None}, soil={"vs30": 400}) == pytest.approx(EXPECTED)
+    two.write("b.csv", "id,population,class,share\n06037,1000,W1,0.9\n06037,1000,URML,0.1\n06038,3000,W1,1\n")
+    assert two.people(exposure={"buildings": "b.csv"}) == pytest.approx({"W1-pre": 3900, "URML-pre": 100})
+
+
+def test_the_finest_shared_column_joins(two):
+    two.write("units.csv", "lon,lat,population,vs30,city,ward\n145,-37.8,500,400,X,A\n145.1,-37.8,3500,400,X,B\n")
+    two.write("b.csv", "city,ward,class,people\nX,A,URML,500\nX,B,W1,3500\n")
+    assert sorted(two.inputs(exposure={"buildings": "b.csv"}).exposure.residents.ravel()) == [0, 0, 500, 3500]
+
+
+def test_an_unknown_class_among_the_units_columns_is_listed(two):
+    two.write("units.csv", "lon,lat,vs30,pop_W1,pop_URML,pop_Adobe\n145,-37.8,400,10,20,2600\n")
+    assert '"Adobe" (2,600 people)' in two.refusal(exposure={"buildings": None})
+
+
+def test_settings_that_would_do_nothing_are_refused(two):
+    assert "code_years" in two.refusal(exposure={"code_years": {"low": 1975}})
+    assert "sooth" in two.refusal(exposure={"where": {"district": ["North", "Sooth"]}}).lower()

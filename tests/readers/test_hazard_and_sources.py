@@ -172,3 +172,34 @@ def test_a_logic_tree_gives_each_region_its_models(city):
     assert "Unheard2030" in city.refusal(ground_motion=tree, **study)
     events = city.run(ground_motion=tree | {"substitutes": {"Unheard2030": "Boore2014"}}, **study).events
     assert set(zip(events["source"], events["model"], strict=True)) == {("P", "Allen2012"), ("P (2)", "Boore2014")}
+
+
+def test_slip_is_the_resultant_of_its_parts(city):
+    wkt = '"LINESTRING (145.2 -37.7, 145.2 -38)"'
+    (whole,) = faults(city, f"name,dip,rake,slip_rate,wkt\nA,90,180,5,{wkt}\n")
+    (parts,) = faults(city, f"name,dip_dir,rake,strike_slip_rate,dip_slip_rate,wkt\nA,Vertical,180,-4,3,{wkt}\n")
+    assert parts.recurrence.rates == pytest.approx(whole.recurrence.rates)
+
+
+def test_the_recurrence_for_slip_rates_leaves_observed_rates_alone(city):
+    table = "name,lon,lat,max_magnitude,rate\nb,145,-37.8,7,0.02\n"
+    (plain,), (other,) = faults(city, table), faults(city, table, recurrence="characteristic")
+    assert other.recurrence.rates == pytest.approx(plain.recurrence.rates)
+
+
+def test_pga_is_no_anchor_for_interpolation(city):
+    city.write("hazard.csv", "return_period,PGA,SA(1.0)\n475,0.1,0.05\n2475,0.2,0.1\n")
+    assert "SA(0.3)" in city.refusal(scenarios=SCENARIOS)
+
+
+def test_of_segments_with_one_name_the_nearest_breaks(city):
+    quake = [{"name": "Q", "fault": "East", "magnitude": 6.5, "samples": 0}]
+    expected = city.deaths(earthquake=quake)
+    header, rows = FAULTS.split("\n", 1)
+    city.write("faults.csv", f'{header}\nEast,45,90,15,7.2,0.5,"LINESTRING (146.3 -37.6, 146.3 -38.1)"\n{rows}')
+    assert city.deaths(earthquake=quake) == expected
+
+
+def test_deep_sources_are_flagged(city):
+    city.write("zones.csv", "name,lon,lat,max_magnitude,rate,depth_km,bottom_km\nSlab,145,-37.8,7,0.02,80,120\n")
+    assert "deep or subduction sources: Slab" in city.warnings(events={})

@@ -120,3 +120,6 @@ def test_an_event_loss_table_is_judged_as_it_is(city):
     assert np.allclose(results.tables["fn_curves"].set_index("deaths")["rate"][[10, 11]], [3e-3, 1e-3])
     results.write(city.folder / "out")
     assert "Unacceptable" in (city.folder / "out/report.html").read_text(encoding="utf-8")
+    assert "not of money" in city.refusal(
+        events={"losses": "losses.csv", "years": 1000}, criteria={"population": 50}, **study
+    )

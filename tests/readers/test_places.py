@@ -171,3 +171,17 @@ def test_vs30_on_a_boundary_and_a_site_on_the_rupture(city, method):
     ).units
     assert "".join(units["soil_class"]) == "DDCB"
     assert units["deaths_Test"].between(0.01, 10).all()
+
+
+def test_polygons_beyond_the_population_raster_are_reported(city):
+    write_raster(city.folder / "people.tif", np.full((2, 2), 100), 145, -37.8, 0.01)
+    boxes = [shapely.box(145, -37.82, 145.02, -37.8), shapely.box(145.02, -37.82, 145.04, -37.8)]
+    gpd.GeoDataFrame({"id": ["on", "off"]}, geometry=boxes, crs=4326).to_file(city.folder / "units.gpkg")
+    exposure = {"units": "units.gpkg", "population": "people.tif"}
+    assert "get nobody there: off" in city.warnings(exposure=exposure, soil={"vs30": 760})
+
+
+def test_coordinates_with_their_hemisphere(city):
+    expected, units = city.deaths(), city.units
+    city.write("units.csv", units.assign(lon=units["lon"].map("{}E".format), lat=(-units["lat"]).map("{}°S".format)))
+    assert city.deaths() == expected

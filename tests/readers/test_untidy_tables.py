@@ -101,18 +101,25 @@ def test_spreadsheets(city):
 
 
 @pytest.mark.parametrize(
-    "row", ["Total,,,,{},,", ",GRAND TOTAL,,,{},,", "999,Total,145,-37.8,{},North,760", "Total (all),,,,{},,"]
+    "row",
+    [
+        "Total,,,,{},,",
+        ",GRAND TOTAL,,,{},,",
+        "999,Total,145,-37.8,{},North,760",
+        "Total (all),,,,{},,",
+        "999,City total,145,-37.8,{},North,760",
+    ],
 )
 def test_a_total_row_is_never_people(city, row):
     people = city.units["population"].sum()
     city.write("units.csv", city.units.to_csv(index=False) + row.format(people))
     results = city.run()
     assert results.summary["population"] == people
-    assert "total in row 14 was not counted" in results.warnings[0]
+    assert re.search("row 14: .* was read as a total", results.warnings[0])
 
 
 def test_places_named_like_totals_are_people(city):
-    city.units.loc[[3, 11], "name"] = ["Total Bay", "Summertown"]
+    city.units.loc[[3, 11], "name"] = ["Total Bay", "Sum Wan"]
     city.write("units.csv", city.units.assign(settlement="Total"))
     assert city.run().summary["units"] == 12
 
