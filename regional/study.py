@@ -141,6 +141,17 @@ class Study(Section):
         for name, used in (("[[option]]", self.option), ("[sensitivity]", self.sensitivity)):
             if used and not self.has_stock_curve:
                 log.problem(name, "it needs an F-N curve computed from the buildings", "Add [scenarios] or [events]")
+        if self.scenarios and self.events and self.events.losses:
+            log.problem(
+                "[scenarios]", "imported losses are another model of the region", "Run the two as separate studies"
+            )
+        if (
+            self.scenarios
+            and self.hazard
+            and (self.hazard.site or self.hazard.vs30 not in (None, self.scenarios.hazard_vs30))
+        ):
+            cause = "scenarios are matched at the centre of population, on [scenarios] hazard_vs30"
+            log.problem("[hazard]", cause, "Remove site and vs30")
         if self.plan and not self.samples_events:
             log.problem("[plan]", "a plan is chosen and confirmed on sampled events", "Add [events] with count = 20000")
         for kind in ("earthquake", "published_curve", "option"):

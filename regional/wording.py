@@ -17,6 +17,8 @@ def figures(value: float | None, digits: int = 2) -> str:
 
 def large(value: float | None) -> str:
     """Such as "2.4 million"."""
+    if value is not None and 1e15 <= value < math.inf:
+        return "over 1,000 trillion"
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if value is not None and math.isfinite(value) and abs(float(f"{value:.2g}")) >= size:
             return f"{figures(value / size)} {word}"

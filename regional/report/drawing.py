@@ -8,11 +8,22 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from regional.wording import large
 
+# Scripts that matplotlib's own font lacks fall back on these, where they are installed.
+_FALLBACKS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
 _STYLE: Any = {
+    "font.family": ["DejaVu Sans", *(name for name in _FALLBACKS if name in fontManager.get_font_names())],
     "font.size": 10,
     "text.parse_math": False,  # users' names may hold dollar signs
     "axes.spines.top": False,

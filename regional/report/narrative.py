@@ -1,10 +1,11 @@
 """The first screen's answers in plain words: is it tolerable, how sure, what drives it, and what to do."""
 
+import numpy as np
 import pandas as pd
 
-from regional.risk.criteria import zone_of
+from regional.report.tables import extrapolated
 from regional.routes.findings import Findings
-from regional.routes.outcomes import Judged, Route
+from regional.routes.outcomes import SMALL_PLACE, Judged, Route
 from regional.wording import ZONE_NAMES, figures, large, level_name, multiple, once_in, percent
 
 _MEANING = {
@@ -33,12 +34,14 @@ def headline(found: Findings) -> str:
     if found.headline:
         return verdict_sentence(found.headline.today)
     if found.scenarios:
-        return "No verdict from the scenarios: no fault matches any level of the hazard."
+        return "No verdict from the scenarios: the mapped faults match too little of the hazard."
     if found.published:
         return f"{found.published[0].name} (a published curve). {verdict_sentence(found.published[0])}"
     if found.impacts:
         worst = max(found.impacts, key=lambda impact: impact.totals["deaths"])
         spread = worst.percentiles
+        if max(worst.totals["deaths"], spread["p95"] if spread else 0) < 0.5:
+            return f"{worst.name}, magnitude {worst.quake.magnitude:.1f}, would most likely kill nobody here."
         range_ = f" (range {figures(spread['p05'])} to {figures(spread['p95'])})" if spread else ""
         return (
             f"{worst.name}, magnitude {worst.quake.magnitude:.1f}, would kill about "
@@ -83,7 +86,7 @@ def _size(today: Judged) -> list[str]:
 def _confidence(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> list[str]:
     sentences = []
     if found.events:
-        low, high = (ZONE_NAMES[zone_of(ratio)] for ratio in found.events.ratio_interval())
+        low, high = (ZONE_NAMES[zone] for zone in found.events.possible_verdicts())
         sentences.append(
             "Sampling error does not change the verdict."
             if low == high
@@ -99,6 +102,13 @@ def _confidence(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) 
         sentences.append(f"The simpler scenario method {agreement}, with {figures(other.curve.pll)} deaths a year.")
     elif not found.events:
         sentences.append("This is the scenario method, which is approximate and sees mapped faults only.")
+        if extrapolated(route.today, np.array([route.today.verdict.max_ratio_deaths]))[0]:
+            sentences.append("The verdict rests on an extrapolated part of its curve.")
+    if route.today.criteria.population < SMALL_PLACE:
+        sentences.append("With so few people the verdict is too lenient: judge by the individual risk.")
+    unrated = sum(source.recurrence is None for source in found.inputs.sources)
+    if unrated and found.inputs.study.samples_events:
+        sentences.append(f"It leaves out {unrated:,} source{'s' * (unrated > 1)} with no rate.")
     if "sensitivity" not in tables:
         return [*sentences, "The inputs were not varied, and they usually matter more."]
     cases = tables["sensitivity"]

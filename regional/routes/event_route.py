@@ -23,7 +23,7 @@ IMPORTED_MAGNITUDE = 6.5
 
 @dataclass
 class EventRun:
-    """`by_model` has today's curve with each ground-motion model alone."""
+    """`by_model` has today's curve with each ground-motion model alone; `ceiling` is the most that could die."""
 
     route: Route
     table: pd.DataFrame
@@ -31,6 +31,7 @@ class EventRun:
     sampler: Sampler | None = None
     tally: Tally | None = None
     by_model: dict[str, EventCurve] | None = None
+    ceiling: float = np.inf
 
     @property
     def curve(self) -> EventCurve:
@@ -43,6 +44,14 @@ class EventRun:
         today = self.route.today
         deaths = np.append(np.geomspace(1, today.criteria.max_deaths, 300).round(), today.verdict.max_ratio_deaths)
         low, high = (float((bound / today.criteria.upper(deaths)).max()) for bound in self.curve.interval(deaths))
+        return low, high
+
+    def possible_verdicts(self) -> tuple[str, str]:
+        """The best and the worst within sampling error. A forbidden tail may just not have been drawn."""
+        today = self.route.today
+        low, high = map(zone_of, self.ratio_interval())
+        if today.criteria.beyond_max == "unacceptable" and self.ceiling > today.criteria.max_deaths + 1:
+            return "unacceptable" if today.verdict.beyond_rate else low, "unacceptable"
         return low, high
 
     def disaggregation(self) -> pd.DataFrame:
@@ -106,15 +115,17 @@ def run_events(inputs: Inputs, settings: routes.Events, stocks: Stocks, runner: 
     scale = np.array([one.curve.pll for one in judged]) / np.maximum(tally.by_unit.sum(axis=0), 1e-300)  # rounding only
     route = Route(judged, options, _districts(inputs, stocks, tally), tally.by_unit * scale, tally.by_class)
     table = _event_table(inputs, sample, totals, stocks.levels)
-    return _checked(inputs, EventRun(route, table, sample, sampler, tally, _by_model(inputs, sample, totals[:, 0])))
+    return _checked(
+        inputs, EventRun(route, table, sample, sampler, tally, _by_model(inputs, sample, totals[:, 0]), ceilings[0])
+    )
 
 
 def _checked(inputs: Inputs, run: EventRun) -> EventRun:
-    low, high = map(zone_of, run.ratio_interval())
+    low, high = run.possible_verdicts()
     if low != high:
         inputs.log.warn(
             f"Within sampling error the verdict could be {ZONE_NAMES[low]} or {ZONE_NAMES[high]}. More events "
-            "would settle it."
+            "may settle it."
         )
     if run.sample and (events := run.sample.events):
         settings = run.sampler.settings if run.sampler else routes.Events()

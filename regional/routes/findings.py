@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from regional.decisions.costs import DesignOptimum
+from regional.errors import some
 from regional.risk.curves import Pareto
 from regional.routes import buildings, treatment
 from regional.routes.earthquakes import Impact, run_earthquake
 from regional.routes.event_route import EventRun, judge_losses, run_events
 from regional.routes.hazard import Hazards
 from regional.routes.inputs import Inputs
-from regional.routes.outcomes import Judged, Route
+from regional.routes.outcomes import SMALL_PLACE, Judged, Route
 from regional.routes.runner import Runner
 from regional.routes.scenario_route import ScenarioSet, run_scenarios
 from regional.routes.sensitivity import sensitivity
@@ -70,6 +71,8 @@ def find(inputs: Inputs, stocks: Stocks | None, runner: Runner) -> Findings:
         _run_routes(found, stocks, hazards, runner)
     if found.events:
         found.tables["events"] = found.events.table
+    if found.headline:
+        _warn_of_small_places(inputs, found.headline)
     if study.code_review:
         found.tables["code_review"] = buildings.review_code(inputs, study.code_review, hazards)
     if study.grades:
@@ -89,6 +92,18 @@ def find(inputs: Inputs, stocks: Stocks | None, runner: Runner) -> Findings:
     if study.upgrade:
         found.tables["upgrade"] = buildings.study_upgrade(inputs, study.upgrade, hazards)
     return found
+
+
+def _warn_of_small_places(inputs: Inputs, route: Route) -> None:
+    """An expected toll under 1 never counts toward F(1), so the verdict flatters a small place."""
+    small = [
+        curves[0].name for curves in (route.curves, *route.districts) if curves[0].criteria.population < SMALL_PLACE
+    ]
+    if small:
+        which = "the region" if inputs.criteria.population < SMALL_PLACE else some(small)
+        inputs.log.warn(
+            f"With under {SMALL_PLACE:,} people, an F-N verdict is too lenient for {which}. Judge by individual risk."
+        )
 
 
 def _run_routes(found: Findings, stocks: Stocks, hazards: Hazards, runner: Runner) -> None:

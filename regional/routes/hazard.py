@@ -152,7 +152,7 @@ class Hazards:
             try:
                 found[imt], between = curve_for(available, imt)
             except KeyError:
-                remedy = f"Add {imt}, or periods on both sides of it" + (
+                remedy = f"Add {imt}, or periods from 0.1 s on both sides of it" + (
                     ', or set imt = "PGA"' if section == "scenarios" else ""
                 )
                 raise refusal(

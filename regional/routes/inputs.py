@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from exposure.classes import BuildingClass
 from exposure.model import Exposure
 from regional.damage.fragility import Hazus, HazusPGA, UserFragility
 from regional.damage.vulnerability import Vulnerability
@@ -147,9 +148,11 @@ def _read_events(reading: Reading, inputs: Inputs) -> None:
         if inputs.exposure is None:
             raise InputError
         points, ids = np.column_stack([inputs.sites.lon, inputs.sites.lat]), inputs.region.units["id"].to_numpy(object)
-        inputs.imported = event_files.read_fields(
-            reading, settings, points, ids, inputs.vulnerability.imts(inputs.region.classes)
-        )
+        fragility = inputs.vulnerability.fragility
+        own = fragility.curves if isinstance(fragility, UserFragility) else ()
+        targets = [BuildingClass(option.to) for option in inputs.study.option if option.to and option.to in own]
+        imts = inputs.vulnerability.imts([*inputs.region.classes, *targets])
+        inputs.imported = event_files.read_fields(reading, settings, points, ids, imts)
 
 
 def with_pga_curves(inputs: Inputs, why: str) -> Vulnerability:

@@ -10,6 +10,7 @@ from regional.risk.fit import Fit
 from regional.risk.tally import Layout
 from regional.routes.inputs import Inputs
 
+SMALL_PLACE = 2000  # people
 NO_DEATHS = TabulatedCurve(np.ones(1), np.zeros(1), 0.0)
 
 
@@ -63,5 +64,8 @@ def with_mitigation(inputs: Inputs, layout: Layout, totals: np.ndarray) -> np.nd
 
 
 def district_criteria(inputs: Inputs, district_of_unit: np.ndarray) -> list[Criteria]:
-    people = np.bincount(district_of_unit, inputs.people) * inputs.criteria.population / inputs.people.sum()
+    """For each district's residents, or its people averaged over the day where those are more."""
+    present = sum(period.weight * period.people.sum(axis=1) for period in inputs.region.periods)
+    people = np.maximum(np.bincount(district_of_unit, inputs.people), np.bincount(district_of_unit, present))
+    people *= inputs.criteria.population / inputs.people.sum()
     return [inputs.criteria.for_part(max(float(count), 1e-9)) for count in people]

@@ -1,6 +1,6 @@
 """[scenarios]: hazard-consistent scenarios, their deaths, and the Pareto curve through them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from regional.errors import refusal, some
 from regional.risk.criteria import Criteria
-from regional.risk.fit import FitChoices, fit_pareto
+from regional.risk.fit import Fit, FitChoices, fit_pareto
 from regional.risk.tally import Counter
 from regional.routes import hazard
 from regional.routes.hazard import Hazards
@@ -130,6 +130,18 @@ class ScenarioSet:
         serving = {(scenario.source.name, scenario.shaking.model.name) for scenario in self.scenarios}
         return any(skip.too_weak and (skip.source, skip.model) in serving for skip in self.skipped)
 
+    def _fit(self, deaths: np.ndarray, ceiling: float, choices: FitChoices, slower: float = 1.0) -> Fit | None:
+        return fit_pareto(self.levels.period[self.level] * slower, deaths, self.weight, ceiling, choices, self.runs_out)
+
+    @cached_property
+    def anchor(self) -> float | None:
+        """A fixed N_ref over today's fitted one. Every other curve's N_ref is scaled alike, so that they compare."""
+        fixed = self.settings.fit
+        free = fixed.deaths and self._fit(
+            self.totals[:, 0], self._ceilings[:, 0].sum(), FitChoices(None, fixed.b, fixed.max_deaths)
+        )
+        return fixed.deaths / free.curve.reference_deaths if fixed.deaths and free else None
+
     def judge(
         self,
         name: str,
@@ -141,13 +153,16 @@ class ScenarioSet:
         slower: float = 1.0,
     ) -> Judged:
         """`slower` multiplies the return periods."""
-        fit = fit_pareto(self.levels.period[self.level] * slower, deaths, self.weight, ceiling, choices, self.runs_out)
+        fit = self._fit(deaths, ceiling, choices, slower)
+        if fit and self.anchor:
+            reference = min(self.anchor * fit.curve.reference_deaths, 0.999 * (choices.max_deaths or np.inf))
+            fit = self._fit(deaths, ceiling, replace(choices, reference_deaths=reference), slower)
         return Judged.of(name, "scenarios", level, fit.curve if fit else NO_DEATHS, criteria, fit)
 
     def judge_column(self, name: str, column: int, slower: float = 1.0, keep: np.ndarray | float = 1.0) -> Judged:
-        """The region's curve for a reported stock or an option. A fixed N_ref belongs to today's stock alone."""
+        """The region's curve for a reported stock or an option."""
         fit, levels, layout = self.settings.fit, self.stocks.levels, self.stocks.layout
-        choices = FitChoices(fit.deaths if column == 0 else None, fit.b, fit.max_deaths)
+        choices = FitChoices(None, fit.b, fit.max_deaths)
         ceiling = with_mitigation(self.inputs, layout, layout.totals(self._ceilings[None]))[0, column]
         level = levels[column] if column < len(levels) else None
         return self.judge(name, level, self.totals[:, column] * keep, ceiling, self.inputs.criteria, choices, slower)
@@ -243,6 +258,9 @@ def run_scenarios(
             "No mapped fault gives a scenario for the hazard at "
             f"{some([f'{t:,.0f}' for t in levels.hazard_period[empty]])} years."
         )
+    if len(set(found.level)) == 1 and found.level[0] < len(levels.period) - 1:
+        log.warn("Only one level has scenarios, and rarer ones have none, so this route has no curve. Use [events].")
+        return found, None
     site = hazard.hazard_site(inputs)
     for shaking in inputs.shaking.models:
         own = [scenario.rupture for scenario in found.scenarios if scenario.shaking is shaking]
@@ -251,7 +269,7 @@ def run_scenarios(
             np.array([rupture.magnitude[0] for rupture in own]), distance, inputs.sites.vs30
         ):
             log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
-    route = found.route(with_districts=inputs.study.events is None or inputs.study.events.losses is not None)
+    route = found.route(with_districts=inputs.study.events is None)
     log.assume("The Pareto curve is fitted by least squares in log N, each return period weighing the same.")
     if fit := route.today.fit:
         for note in fit.notes:

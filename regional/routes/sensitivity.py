@@ -93,6 +93,7 @@ def _on_scenarios(trials: list[_Trial], scenarios: ScenarioSet, runner: Runner) 
     for done, trial in enumerate(trials, 1):
         levels = replace(scenarios.levels, motion_g=scenarios.levels.motion_g * trial.scale)
         found = ScenarioSet(trial.inputs, scenarios.settings, levels, Stocks.today(trial.inputs), quiet)
+        found.anchor = scenarios.anchor
         runner.progress("Sensitivity", done, len(trials))
         yield trial.name, trial.change, found.judge_column("", 0).verdict if found.scenarios else None
 

@@ -178,7 +178,7 @@ def _retrofitted(inputs: Inputs, retrofit: Retrofit, key: str) -> Stock:
 def _prices(inputs: Inputs, retrofit: Retrofit, key: str) -> np.ndarray:
     """The cost of retrofitting everything, shape (units, classes)."""
     exposure = inputs.region
-    cost = exposure.residents * (retrofit.cost_per_person or 0.0)
+    cost = exposure.occupants * (retrofit.cost_per_person or 0.0)
     if retrofit.cost_per_building is not None:
         if exposure.buildings is None:
             raise refusal(
@@ -192,6 +192,12 @@ def _prices(inputs: Inputs, retrofit: Retrofit, key: str) -> np.ndarray:
             raise refusal(key, "the exposure has no values", "Give [exposure] value, or use cost_per_person")
         values = exposure.values
         np.add.at(cost, (values["unit"], values["class"]), values["value"] * retrofit.cost_share_of_value)
+    if retrofit.cost_per_building or retrofit.cost_share_of_value:
+        free = exposure.occupants[cost == 0].sum()
+        if free > 0:
+            inputs.log.warn(
+                f"{key}: the buildings of {free:,.0f} people have no count or value, so their retrofit costs nothing."
+            )
     return cost
 
 
@@ -215,7 +221,7 @@ def _option(
         stock = _retrofitted(inputs, option, key)
         share = option.share * _changed(inputs, stock, key)
         cost += float(_prices(inputs, option, key)[mask].sum(axis=0) @ share)
-        people = float(inputs.region.residents[mask].sum(axis=0) @ share)
+        people = float(inputs.region.occupants[mask].sum(axis=0) @ share)
         moves = (Move(stocks.index(stock), np.outer(mask[first_of_zone], share)),)
     stocks.option_costs.append(cost)
     stocks.option_people.append(people)
@@ -227,7 +233,7 @@ def _candidates(inputs: Inputs, stocks: Stocks, measure: Retrofit, district: np.
     stock = _retrofitted(inputs, measure, key)
     people, cost = (
         pd.DataFrame(matrix).groupby(district).sum().to_numpy()
-        for matrix in (inputs.region.residents, _prices(inputs, measure, key))
+        for matrix in (inputs.region.occupants, _prices(inputs, measure, key))
     )
     where, building = np.nonzero((people > 0) & _changed(inputs, stock, key))
     columns = {"district": where, "class": building, "stock": stocks.index(stock), "measure": measure.name}

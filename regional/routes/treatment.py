@@ -133,10 +133,9 @@ def make_plans(
         }
         facts |= {"budget": settings.budget} if goal == "budget" else {"reaches_line": reached}
         if goal == "alarp" and not reached:
-            inputs.log.warn(
-                "No plan found from these measures reaches the ALARP line. The nearest stays "
-                f"{facts['max_ratio']:.3g} times as high."
-            )
+            ratio = facts["max_ratio"]
+            left = f"stays {ratio:.3g} times as high" if np.isfinite(ratio) else "leaves events above N_B,max"
+            inputs.log.warn(f"No plan found from these measures reaches the ALARP line. The nearest {left}.")
         elif goal == "alarp" and confirmed.verdict.zone == "unacceptable":
             inputs.log.warn(
                 "On fresh events the plan for ALARP misses the line. Raise [plan] margin or [events] count."

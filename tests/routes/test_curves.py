@@ -154,3 +154,24 @@ def test_sensitivity_cases_equal_the_studies_that_they_stand_for(city, route):
         assert (case["max_ratio"], case["verdict"]) == (pytest.approx(rerun["max_ratio"], rel=1e-4), rerun["verdict"])
     hazard = cases.query("input == 'Hazard level'")
     assert hazard["max_ratio"].iloc[0] < hazard["base_ratio"].iloc[0] < hazard["max_ratio"].iloc[1]
+
+
+def test_a_fixed_reference_toll_scales_every_curve_alike(city):
+    route = SCENARIOS | {"code_levels": LEVELS}
+    free = city.run(scenarios=route).curves["deaths_at_2475"]
+    fixed = city.run(scenarios=route | {"fit": {"deaths": 1.5 * free[0]}}).curves["deaths_at_2475"]
+    assert list(fixed) == pytest.approx(list(1.5 * free))
+
+
+def test_one_level_below_the_faults_limit_gives_no_curve(city):
+    city.write("hazard.csv", "return_period,SA(0.3)\n10,0.05\n475,3\n2475,4\n")
+    results = city.run(scenarios=SCENARIOS)
+    assert len(results.scenarios) > 0
+    assert results.verdict is None
+
+
+def test_the_bands_belong_to_the_people_whose_deaths_are_judged(city):
+    assert "[criteria] population" in city.refusal(scenarios=SCENARIOS, criteria={"population": 5e6})
+    assert "centre of population" in city.refusal(scenarios={}, hazard={"site": [145.5, -37.8]})
+    city.write("units.csv", city.units.assign(population=100))
+    assert any("too lenient for the region" in warning for warning in city.run(scenarios=SCENARIOS).warnings)

@@ -114,3 +114,12 @@ def test_every_decision_reaches_the_report(city):
     slope, gamma = np.log(10) / np.log(3), np.log(1.03)
     best = (slope * 0.01**slope * 3.1e7 * (1 - np.exp(-50 * gamma)) / gamma / 5e5) ** (1 / (slope + 1))
     assert results.summary["design"]["pga_g"] == pytest.approx(best, rel=0.01)
+
+
+def test_offices_without_residents_are_not_retrofitted_for_free(city):
+    night = city.units["population"].where(city.units["district"] != "Port", 0)
+    city.write("units.csv", city.units.assign(population=night, by_day=city.units["population"]))
+    option = {"name": "A", "areas": {"district": ["Port"]}, "code_level": "high", "cost_per_person": 10}
+    exposure = GROUPS | {"day": "by_day", "night": "population"}
+    _, treated = city.run(exposure=exposure, option=[option], events={"count": 500}).summary["options"]
+    assert treated["cost"] == pytest.approx(10 * city.units.query("district == 'Port'")["population"].sum())
