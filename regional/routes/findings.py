@@ -128,7 +128,8 @@ def _run_routes(found: Findings, stocks: Stocks, hazards: Hazards, runner: Runne
         found.plans, found.tables["plan_frontier"] = treatment.make_plans(inputs, study.plan, stocks, events, runner)
         found.tables["plan"] = pd.concat([plan.work for plan in found.plans], ignore_index=True)
     if study.sensitivity:
-        found.tables["sensitivity"] = sensitivity(inputs, study.sensitivity, route, found.scenarios, events, runner)
+        scenarios = found.scenarios if found.scenario_route else None
+        found.tables["sensitivity"] = sensitivity(inputs, study.sensitivity, route, scenarios, events, runner)
 
 
 def _state_assumptions(inputs: Inputs) -> None:

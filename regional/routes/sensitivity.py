@@ -141,7 +141,7 @@ def sensitivity(
     elif scenarios is not None:
         cases += _on_scenarios(trials, scenarios, runner)
     based = [(case, route.today) for case in cases]
-    if scenarios is not None and scenarios.scenarios:
+    if scenarios is not None:
         base = scenarios.judge_column("", 0)
         for factor in (1 / settings.rate_correction_factor, settings.rate_correction_factor):
             based.append(

@@ -175,3 +175,9 @@ def test_the_bands_belong_to_the_people_whose_deaths_are_judged(city):
     assert "centre of population" in city.refusal(scenarios={}, hazard={"site": [145.5, -37.8]})
     city.write("units.csv", city.units.assign(population=100))
     assert any("too lenient for the region" in warning for warning in city.run(scenarios=SCENARIOS).warnings)
+
+
+def test_scenarios_without_a_curve_have_no_sensitivity(city):
+    city.write("hazard.csv", "return_period,SA(0.3)\n10,0.05\n475,3\n2475,4\n")
+    cases = city.run(scenarios=SCENARIOS, events={"count": 500}, sensitivity={}).tables["sensitivity"]
+    assert set(cases["method"]) == {"events"}
