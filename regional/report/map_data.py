@@ -172,11 +172,11 @@ class MapData:
                 .sum()
                 .reindex(names, fill_value=0.0)
             )
-            sums["people"] *= 100 / np.maximum(np.bincount(district, self.canvas.people), 1e-9)
+            sums["people"] *= 100 / np.maximum(np.bincount(district, found.inputs.region.occupants.sum(axis=1)), 1e-9)
             titles = (
                 "Spending in the district",
                 "Lives saved a year in the district",
-                "Residents retrofitted in the district (%)",
+                "Occupants retrofitted in the district (%)",
             )
             columns = sums.to_numpy()[district[self.canvas.lead]].T
             layers = [

@@ -1,0 +1,19 @@
+from types import SimpleNamespace
+
+import pytest
+
+from regional.report.canvas import Canvas
+from regional.report.map_data import MapData
+
+
+def test_a_plan_that_retrofits_everyone_maps_100_percent_where_days_are_busier(city):
+    city.write("units.csv", city.units.assign(by_day=3 * city.units["population"]))
+    measure = {"name": "Rebuild", "code_level": "high", "cost_per_person": 1}
+    found = city.run(
+        exposure={"group_by": "district", "day": "by_day", "night": "population"},
+        events={"count": 500},
+        plan={"measure": [measure], "budget": 1e9, "reach_alarp": False},
+    )._found
+    unpacked = SimpleNamespace(add_rounded=lambda values: values)
+    (topic,) = MapData(found, Canvas.of(found.inputs.region), unpacked, None)._plans()
+    assert topic["layers"][2]["values"][0] == pytest.approx(100)
