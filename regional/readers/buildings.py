@@ -21,7 +21,7 @@ from regional.readers.entries import (
 from regional.readers.formats import read_table
 from regional.readers.joins import join
 from regional.readers.reading import Reading
-from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, key_of
+from regional.readers.table import LATITUDE, LONGITUDE, Table, bare_key, duplicated, key_of
 from regional.readers.taxonomy import Classifier
 from regional.readers.units import ID, POPULATION, Units
 from regional.settings.inputs import Exposure
@@ -89,7 +89,7 @@ def read_mix(
             else _wide(table, key, settings, classifier, table is units.table)
         )
     if not column and table is not units.table and len(np.unique(keys[0])) < len(table) and not _has_traits(table):
-        repeated = pd.Series(keys[0]).duplicated(keep=False).to_numpy()
+        repeated = duplicated(keys[0])
         remedy = (
             "Give each one row"
             if key

@@ -11,7 +11,7 @@ from regional.readers import places
 from regional.readers.formats import read_table
 from regional.readers.measures import PER_YEAR
 from regional.readers.reading import Reading
-from regional.readers.table import Table
+from regional.readers.table import Table, duplicated
 from regional.risk.simulation import StoredFields
 from regional.settings.routes import Events
 from scenarios import imt as imts
@@ -63,7 +63,7 @@ def read_losses(reading: Reading, settings: Events) -> ImportedEvents:
             if rate_column
             else np.full(len(table), 1 / _years(table, settings))
         )
-        repeated = pd.Series(ids).duplicated(keep=False).to_numpy()
+        repeated = duplicated(ids)
         table.complain(
             repeated, id_column, "events are repeated", "Give one total for each event, not one for each group"
         )

@@ -22,7 +22,6 @@ from scenarios.hazard import HazardCurve
 
 _NUMBER = r"\d*[.,]?\d+(?:e[-+]?\d+)?"
 _LEVEL_HEADER = re.compile(r"poe-(\d*[.,]\d+(?:e[-+]?\d+)?)", re.IGNORECASE)
-_PER_G = {"g": 1.0, "%g": 100.0, "m/s2": 9.80665, "cm/s2": 980.665}
 _UNIT = re.compile(
     r"[ _,]*[(\[]?(?<![a-z])(% ?g|pctg|pct_g|percent[ _]?g|g|c?m/s/s|c?m/s\^?[2²]|gal|cm/s)[)\]]?\s*$", re.IGNORECASE
 )
@@ -176,7 +175,7 @@ class _Cells:
             raise refusal(
                 self.table.name, f'"{column}" is in {unit}, and hazard_units says otherwise', "Remove hazard_units"
             )
-        return _PER_G[unit or self.settings.hazard_units or "g"]
+        return 1 / measures.G[unit or self.settings.hazard_units or "g"]
 
     def _levels(self, column: str) -> np.ndarray:
         levels = self.table.numbers(column, 0, blank=-1, kind="share", units=None)

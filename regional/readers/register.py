@@ -49,13 +49,7 @@ def read_register(reading: Reading, name: str, key: str) -> pd.DataFrame:
         if column not in (id_column, *columns.values()):
             frame["notes_given" if column == "notes" else column] = table.text(column)
     with log.stage():
-        table.complain((frame["id"] == "").to_numpy(), id_column, "the id is empty", "Give every building its own id")
-        table.complain(
-            (frame["id"].duplicated(keep=False) & (frame["id"] != "")).to_numpy(),
-            id_column,
-            "repeated ids",
-            "Make them unique",
-        )
+        table.check_ids(frame["id"].to_numpy(object), id_column, "building")
         for field, span in RANGES.items():
             frame[field] = np.nan
             if column := columns.get(field):

@@ -11,7 +11,7 @@ from regional.readers.formats import RASTERS, READERS, XML, ending, read_table
 from regional.readers.measures import METRES_PER_SECOND
 from regional.readers.raster import read_raster
 from regional.readers.reading import Reading
-from regional.readers.table import LONGITUDE, Table, key_of
+from regional.readers.table import LONGITUDE, Table, duplicated, key_of
 from regional.readers.units import ID, Units
 from regional.settings.inputs import Soil
 from scenarios.shaking import nehrp_class
@@ -133,7 +133,7 @@ def _from_file(reading: Reading, settings: Soil, name: str, key: str, units: Uni
         column = table.need("positions or ids", (key_of(units.id_column or "id"), *ID))
         with table.log.stage():
             table.complain(
-                pd.Series(table.text(column)).duplicated(keep=False).to_numpy(),
+                duplicated(table.text(column)),
                 column,
                 "repeated ids",
                 "Make them unique",

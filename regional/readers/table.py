@@ -36,6 +36,11 @@ def folded(texts: np.ndarray) -> np.ndarray:
     return np.array(plain, object)[codes]
 
 
+def duplicated(values: Sequence[Any] | np.ndarray) -> np.ndarray:
+    """Every row whose value is on another row too."""
+    return pd.Series(values).duplicated(keep=False).to_numpy()
+
+
 def cell_text(cell: Any) -> str:
     if isinstance(cell, str):
         text = cell.strip().strip("\u200b\ufeff")
@@ -123,6 +128,11 @@ class Table:
             cells = self.columns[column][where][:50] if column else ()
             shown = [f'"{text}"' for text in dict.fromkeys(map(cell_text, cells)) if text]
             self.log.problem(self.place(where, column), cause + (f": {some(shown, 4)}" if shown else ""), remedy)
+
+    def check_ids(self, ids: np.ndarray, column: str | None, what: str) -> None:
+        """Note the empty ids and the repeated ones."""
+        self.complain(ids == "", column, "the id is empty", f"Give every {what} its own id")
+        self.complain(duplicated(ids) & (ids != ""), column, "repeated ids", "Make them unique")
 
     def numbers(
         self,

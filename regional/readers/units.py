@@ -83,8 +83,9 @@ def read_rows(reading: Reading, settings: Exposure) -> Table:
     for name, wanted in settings.where.items():
         column = table.need(name, (), name, "[exposure] where")
         allowed = [cell_text(one).casefold() for one in (wanted if isinstance(wanted, list) else [wanted])]
-        keep = np.array([text.casefold() in allowed for text in table.text(column)])
-        if absent := sorted(set(allowed) - {text.casefold() for text in table.text(column)}):
+        texts = [text.casefold() for text in table.text(column)]
+        keep = np.array([text in allowed for text in texts])
+        if absent := sorted(set(allowed) - set(texts)):
             raise refusal("[exposure] where", f'no row has "{column}" equal to {some(absent)}', "Correct the value")
         reading.log.assume(
             f'{(~keep).sum():,} rows of {table.name} are left out because "{column}" is not {some(allowed)}.'
@@ -118,13 +119,7 @@ def locate(table: Table, settings: Exposure, has_classes: bool) -> Units:
     table.log.understood["Ids"] = f'column "{id_column}"' if id_column else "row numbers"
     keys = _gathering(table, settings, points, ids if has_classes and id_column else None)
     if keys is None:
-        table.complain(ids == "", id_column, "the id is empty", "Give every unit its own id")
-        table.complain(
-            pd.Series(ids).duplicated(keep=False).to_numpy() & (ids != ""),
-            id_column,
-            "repeated ids",
-            "Make them unique",
-        )
+        table.check_ids(ids, id_column, "unit")
         name_column = table.find(("name", "unitname", "suburb", "label"), settings.name, "[exposure] name", first=True)
         names = ids if name_column is None else table.text(name_column)
         frame = {

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from regional.risk.criteria import BAND
 from regional.risk.curves import EventCurve
 from regional.routes.earthquakes import Impact
 from regional.routes.findings import Findings
@@ -146,7 +147,7 @@ def curve_table(found: Findings) -> pd.DataFrame:
         parts.append(pd.DataFrame(columns | {"deaths": deaths, "rate": curve.rate(deaths), "extrapolated": False}))
     frame, criteria = pd.concat(parts, ignore_index=True), found.inputs.criteria
     upper = np.where(frame["deaths"] <= criteria.max_deaths, criteria.upper(frame["deaths"]), np.nan)
-    return frame.assign(alarp_upper=upper, alarp_lower=upper / 100)
+    return frame.assign(alarp_upper=upper, alarp_lower=upper / BAND)
 
 
 def all_tables(found: Findings) -> dict[str, pd.DataFrame]:

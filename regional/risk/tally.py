@@ -12,6 +12,11 @@ from regional.risk.kernel import LossTables, padded
 DISTRICT_DEATHS = np.unique(np.geomspace(1, 1e7, 701).round())
 
 
+def period_of(weights: np.ndarray, moment: np.ndarray) -> np.ndarray:
+    """The period of the day for numbers uniform on (0, 1)."""
+    return np.searchsorted(np.cumsum(weights[:-1]), moment)
+
+
 @dataclass(frozen=True)
 class Move:
     """A share of people, shape (zones, classes), moves from the first stock to another."""
@@ -91,10 +96,6 @@ class Counter:
             np.zeros((layout.districts, layout.reported, len(DISTRICT_DEATHS) + 1)),
         )
 
-    def period_of(self, moment: np.ndarray) -> np.ndarray:
-        """The period for numbers uniform on (0, 1)."""
-        return np.searchsorted(np.cumsum(self.weights[:-1]), moment)
-
     def losses(
         self, ln_motion: np.ndarray, magnitude: float, period: int, rate: np.ndarray, by_unit: np.ndarray
     ) -> np.ndarray:
@@ -114,7 +115,7 @@ class Counter:
         self, ln_motion: np.ndarray, magnitude: np.ndarray, moment: np.ndarray, rate: np.ndarray, by_unit: np.ndarray
     ) -> np.ndarray:
         """Losses (events, zones, stocks, classes), taking together the events that share a table."""
-        period, (magnitudes, which) = self.period_of(moment), np.unique(magnitude, return_inverse=True)
+        period, (magnitudes, which) = period_of(self.weights, moment), np.unique(magnitude, return_inverse=True)
         signature = np.array([self.tables[0].fragility.signature(value) for value in magnitudes.tolist()])[which]
         edges = np.flatnonzero((np.diff(signature) != 0) | (np.diff(period) != 0)) + 1
         runs = [slice(*pair) for pair in zip((0, *edges), (*edges, len(rate)), strict=True)]

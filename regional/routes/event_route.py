@@ -9,12 +9,12 @@ from regional.readers.event_files import ImportedEvents
 from regional.risk.criteria import zone_of
 from regional.risk.curves import EventCurve, TabulatedCurve
 from regional.risk.fit import fit_events
-from regional.risk.tally import DISTRICT_DEATHS, Tally
+from regional.risk.tally import DISTRICT_DEATHS, Tally, period_of
 from regional.routes.inputs import Inputs
 from regional.routes.outcomes import Judged, Route, district_criteria, with_mitigation
 from regional.routes.runner import Runner
 from regional.routes.sampling import Sample, Sampler
-from regional.routes.stocks import Stocks
+from regional.routes.stocks import AS_BUILT, Stocks
 from regional.settings import routes
 from regional.wording import ZONE_NAMES, level_name
 
@@ -71,7 +71,7 @@ def judge_losses(inputs: Inputs, imported: ImportedEvents) -> EventRun:
     assert imported.deaths is not None
     curve = EventCurve(imported.deaths, imported.rate)
     judged = Judged.of(
-        "Imported losses", "events", "as_built", curve, inputs.criteria, fit_events(curve, inputs.criteria.population)
+        "Imported losses", "events", AS_BUILT, curve, inputs.criteria, fit_events(curve, inputs.criteria.population)
     )
     return _checked(
         inputs,
@@ -190,7 +190,7 @@ def _event_table(inputs: Inputs, sample: Sample, totals: np.ndarray, levels: lis
             "model": pd.Categorical.from_codes(events.model, [shaking.model.name for shaking in inputs.shaking.models]),
         }
     if len(periods) > 1:
-        index = np.searchsorted(np.cumsum([period.weight for period in periods[:-1]]), sample.moment)
+        index = period_of(np.array([period.weight for period in periods]), sample.moment)
         columns["time_of_day"] = pd.Categorical.from_codes(index, [period.name for period in periods])
     columns |= {"rate": sample.rate, "deaths": totals[:, 0]}
     return pd.DataFrame(

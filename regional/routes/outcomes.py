@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from exposure.classes import CODE_LEVELS
 from regional.risk.criteria import Criteria, Verdict
 from regional.risk.curves import Curve, TabulatedCurve
 from regional.risk.fit import Fit
@@ -54,7 +55,7 @@ class Route:
     def lowest_alarp_level(self) -> str | None:
         """The lowest code level, of those run, whose curve is not unacceptable."""
         passing = {judged.code_level for judged in self.curves if judged.verdict.zone != "unacceptable"}
-        return next((level for level in ("pre", "low", "moderate", "high") if level in passing), None)
+        return next((level for level in CODE_LEVELS if level in passing), None)
 
 
 def with_mitigation(inputs: Inputs, layout: Layout, totals: np.ndarray) -> np.ndarray:

@@ -239,7 +239,7 @@ class ScenarioSet:
 def run_scenarios(
     inputs: Inputs, settings: routes.Scenarios, hazards: Hazards, stocks: Stocks, runner: Runner
 ) -> tuple[ScenarioSet, Route | None]:
-    """The route is None if there is no scenario at all."""
+    """The route is None if the scenarios are too few to give a curve."""
     log, levels = inputs.log, hazard_levels(inputs, settings, hazards)
     found = ScenarioSet(inputs, settings, levels, stocks, runner)
     log.assume(
