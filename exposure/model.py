@@ -23,7 +23,8 @@ class Exposure:
     """units has id, name, lon, lat, population and area_km2 (NaN if unknown); groups has one column per grouping.
 
     residents and buildings have shape (units, classes). values has rows of unit and class positions, Hazus
-    occupancy and replacement value. geometry holds polygons in degrees, with longitudes that do not jump.
+    occupancy and replacement value. geometry holds polygons in degrees, with longitudes that do not jump. usual_time
+    is the time of day of an earthquake that names none.
     """
 
     units: pd.DataFrame
@@ -34,6 +35,7 @@ class Exposure:
     geometry: np.ndarray | None = None
     buildings: np.ndarray | None = None
     values: pd.DataFrame | None = None
+    usual_time: str | None = None
 
     @property
     def population(self) -> float:

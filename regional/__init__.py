@@ -1,8 +1,10 @@
 """Societal earthquake risk for a city. The names here are the whole public API; docs/python.md describes them."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from regional.shadowing import refuse_if_hidden
 from regional.version import __version__
 
 if TYPE_CHECKING:
@@ -43,6 +45,8 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'regional' has no attribute {name!r}")
+    if name != "InputError" and _MODULES[name] not in sys.modules:
+        refuse_if_hidden()
     return getattr(import_module(_MODULES[name]), name)
 
 

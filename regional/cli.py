@@ -13,8 +13,9 @@ from typing import Annotated
 import typer
 
 from regional.errors import InputError, refusal
+from regional.shadowing import refuse_if_hidden
 from regional.version import __version__
-from regional.wording import ZONE_NAMES, figures
+from regional.wording import ZONE_NAMES, counted, figures
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -35,6 +36,8 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """How many people could earthquakes kill here, how often, is that tolerable, and what should we fix first?"""
+    with _refusals():
+        refuse_if_hidden()
 
 
 @contextlib.contextmanager
@@ -42,8 +45,7 @@ def _refusals() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        count = len(error.problems)
-        typer.secho(f"{count} problem{'s' * (count > 1)} in the input:", err=True, fg="red", bold=True)
+        typer.secho(f"{counted(len(error.problems), 'problem')} in the input:", err=True, fg="red", bold=True)
         _list(list(map(str, error.problems)), err=True)
         raise typer.Exit(2) from None
     except KeyboardInterrupt:
@@ -157,7 +159,7 @@ def assess(
 ) -> None:
     """Grade single buildings, and say which must be retrofitted."""
     from regional import pipeline
-    from regional.report.csv_file import write_csv
+    from regional.report.exports.csv_file import write_csv
 
     with _refusals():
         if out.suffix.lower() != ".csv" or out.resolve() == register.resolve():

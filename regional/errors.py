@@ -49,13 +49,17 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 @dataclass
 class Log:
-    """Everything that a run has to tell. `understood` is what `regional check` prints."""
+    """Everything that a run has to tell. `understood` is what `regional check` prints.
+
+    `files` are those that were read, and `frames` has the hash of each frame that was, by its name.
+    """
 
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     understood: dict[str, str] = field(default_factory=dict)
     files: list[Path] = field(default_factory=list)
+    frames: dict[str, str] = field(default_factory=dict)
 
     def problem(self, place: object, cause: str, remedy: str) -> None:
         self.problems.append(Problem(str(place), cause, remedy))

@@ -11,19 +11,21 @@ from typing import Any
 import pandas as pd
 
 from regional.errors import Log, refusal
-from regional.readers.reading import Reading
+from regional.execution.cluster import connected
+from regional.execution.runner import Progress, Runner, available_cores
+from regional.readers.files.access import Reading
+from regional.readers.inputs import read_inputs
 from regional.readers.register import read_register
 from regional.report import narrative
-from regional.report.folder import SUMMARY, check_folder
-from regional.report.summary import record, summarise
+from regional.report.exports.folder import SUMMARY, check_folder
+from regional.report.exports.summary import record, summarise
 from regional.report.tables import all_tables
 from regional.report.write import write_results
-from regional.routes.buildings import assess_register
-from regional.routes.checks import check_inputs
-from regional.routes.findings import Findings, find
-from regional.routes.inputs import read_inputs
-from regional.routes.runner import Progress, Runner, available_cores, connected
 from regional.settings import decisions
+from regional.settings.frames import NamedFrame, with_named_frames
+from regional.steps.decisions.register import assess_register
+from regional.steps.findings import Findings
+from regional.steps.sequence import find, prepare
 from regional.study import Study
 
 
@@ -55,9 +57,9 @@ class Results:
     @cached_property
     def units(self) -> Any:
         """units.csv as a GeoDataFrame; None for a study without units."""
-        from regional.report.gis import with_geometry
+        from regional.report.exports.gis import with_geometry
 
-        return with_geometry(self.tables["units"], self._found.inputs.region) if "units" in self.tables else None
+        return with_geometry(self.tables["units"], self._found.exposure) if "units" in self.tables else None
 
     @property
     def curves(self) -> pd.DataFrame:
@@ -105,14 +107,13 @@ class Results:
 
 
 def _loaded(study: Study | str | Path) -> Study:
-    return study if isinstance(study, Study) else Study.load(study)
+    return with_named_frames(study) if isinstance(study, Study) else Study.load(study)
 
 
 def inspect(study: Study | str | Path) -> Log:
     """Read and validate everything. The log holds what was understood, and any problems."""
     inputs = read_inputs(_loaded(study))
-    with inputs.log.collecting():
-        check_inputs(inputs)
+    prepare(inputs)
     return inputs.log
 
 
@@ -142,31 +143,34 @@ def run(
     runner = Runner(workers or available_cores(), progress=progress or Runner.progress)
     runner.progress("Reading", 0, 1)
     inputs = read_inputs(_loaded(study))
-    stocks = check_inputs(inputs)
-    provenance = record(inputs)
+    parts = prepare(inputs)
+    inputs.log.raise_problems()
+    provenance = record(inputs.study, inputs.log)
     runner.progress("Reading", 1, 1)
     if out is not None:
         folder = Path(out).resolve()
-        check_folder(folder, [SUMMARY, "units.csv", *["report.html", "units.gpkg"] * report], inputs.log.files)
+        report_files = ["report.html", "units.gpkg"] if report else []
+        check_folder(folder, [SUMMARY, "units.csv", *report_files], inputs.log.files)
         key = hashlib.sha256(json.dumps(provenance, sort_keys=True).encode()).hexdigest()[:16]
         runner.store = folder.parent / f".{folder.name}.resume" / key
     with connected(scheduler) as runner.client:
-        results = Results(find(inputs, stocks, runner), provenance, runner)
+        results = Results(find(inputs, parts, runner), provenance, runner)
     if out is not None and runner.store is not None:
         results.write(folder, report)
         shutil.rmtree(runner.store.parent, ignore_errors=True)
     return results
 
 
-def assess(register: str | Path, study: Study | str | Path | None = None) -> pd.DataFrame:
+def assess(register: str | Path | pd.DataFrame, study: Study | str | Path | None = None) -> pd.DataFrame:
     """Grades and retrofit duty for a register of buildings. A study may supply [grades], [register] and [files].
 
     The table's `attrs["warnings"]` names each blank by row and column.
     """
     settings = Study() if study is None else _loaded(study)
     reading = Reading(settings)
+    name = NamedFrame.of(register, "register") if isinstance(register, pd.DataFrame) else str(Path(register).absolute())
     with reading.log.collecting():
-        frame = read_register(reading, str(Path(register).absolute()), "register")
+        frame = read_register(reading, name, "register")
     reading.log.raise_problems()
     result = assess_register(frame, settings.register_ or decisions.Register(), settings.grades or decisions.Grades())
     result.attrs["warnings"] = reading.log.warnings

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import Field, ValidationError
 
 from regional.errors import InputError, Log, refusal
-from regional.settings import decisions, inputs, routes
+from regional.settings import decisions, inputs, results
 from regional.settings.base import Section
 from regional.settings.messages import problems
 
@@ -36,13 +36,13 @@ class Study(Section):
     ground_motion: inputs.GroundMotion | None = None
     vulnerability: inputs.Vulnerability = inputs.Vulnerability()
     sources: inputs.Sources | None = None
-    earthquake: list[routes.Earthquake] = []
-    scenarios: routes.Scenarios | None = None
-    hazard: routes.Hazard | None = None
-    events: routes.Events | None = None
-    published_curve: list[routes.PublishedCurve] = []
-    criteria: routes.Criteria = routes.Criteria()
-    sensitivity: routes.Sensitivity | None = None
+    earthquake: list[results.Earthquake] = []
+    scenarios: results.Scenarios | None = None
+    hazard: results.Hazard | None = None
+    events: results.Events | None = None
+    published_curve: list[results.PublishedCurve] = []
+    criteria: results.Criteria = results.Criteria()
+    sensitivity: results.Sensitivity | None = None
     economics: decisions.Economics = decisions.Economics()
     option: list[decisions.Option] = []
     plan: decisions.Plan | None = None
@@ -93,6 +93,11 @@ class Study(Section):
         return self.scenarios is not None or (self.events is not None and self.events.losses is None)
 
     @property
+    def models_shaking(self) -> bool:
+        """Whether ground-motion models shake the units."""
+        return bool(self.scenarios or self.samples_events or any(not quake.shakemap for quake in self.earthquake))
+
+    @property
     def needs_hazard(self) -> bool:
         """Whether a decision needs hazard curves and has no file of its own."""
         graded = self.grades is not None and not self.samples_events
@@ -116,7 +121,7 @@ class Study(Section):
             or bool(self.hazard)
         )
         modelled = [quake for quake in self.earthquake if not quake.shakemap]
-        shakes = self.scenarios is not None or self.samples_events or bool(modelled)
+        shakes = self.models_shaking
         judged = bool(self.published_curve) or self.events is not None
         spatial = self.uses_places
         needs = {
@@ -154,6 +159,9 @@ class Study(Section):
             log.problem("[hazard]", cause, "Remove site and vs30")
         if self.plan and not self.samples_events:
             log.problem("[plan]", "a plan is chosen and confirmed on sampled events", "Add [events] with count = 20000")
+        if self.design and self.design.deaths and not self.economics.given("icaf", "gdp_per_person"):
+            remedy = "Give [economics] icaf, or gdp_per_person and life_expectancy"
+            log.problem("[design] deaths", "deaths have no price", remedy)
         for kind in ("earthquake", "published_curve", "option"):
             names = [item.name for item in getattr(self, kind)]
             for name in {name for name in names if names.count(name) > 1}:

@@ -45,3 +45,8 @@ def percent(share: float) -> str:
 
 def level_name(code_level: str) -> str:
     return {"pre": "pre-code", "as_built": "as built"}.get(code_level, f"{code_level} code")
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 fault" or "1,200 faults"."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"

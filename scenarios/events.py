@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from scenarios import scaling, sphere
-from scenarios.ruptures import Ruptures
+from scenarios.geometry import sphere
+from scenarios.geometry.ruptures import Ruptures
+from scenarios.geometry.sphere import Sites
 from scenarios.shaking import ModelSet
-from scenarios.sources import Cells, Source
-from scenarios.sphere import Sites
+from scenarios.sources import scaling
+from scenarios.sources.base import Cells, Source
 
 # A rough loss per person, shape (magnitudes, distances), for arrays of magnitudes and of kilometres.
 Harm = Callable[[np.ndarray, np.ndarray], np.ndarray]

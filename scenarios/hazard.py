@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from scenarios.compiled import kernel
+from scenarios.geometry.ruptures import Ruptures
+from scenarios.geometry.sphere import Sites
 from scenarios.imt import period_s
-from scenarios.ruptures import Ruptures
 from scenarios.shaking import ModelSet
-from scenarios.sources import Source
-from scenarios.sphere import Sites
+from scenarios.sources.base import Source
 
 LEVELS_G = np.geomspace(1e-3, 10, 81)
 PGV_PER_SA10 = 980.665 / (2 * np.pi) / 1.65  # cm/s per g: the Newmark and Hall relation that Hazus uses

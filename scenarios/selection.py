@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scenarios.ruptures import Ruptures
+from scenarios.geometry.ruptures import Ruptures
+from scenarios.geometry.sphere import Sites
 from scenarios.shaking import ModelSet, Shaking
-from scenarios.sources import FaultSource, Source
-from scenarios.sphere import Sites
+from scenarios.sources.base import Source
+from scenarios.sources.faults import FaultSource
 
 TOLERANCE = 0.01
 _STEP = 0.01

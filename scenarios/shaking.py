@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from scenarios.geometry.ruptures import Ruptures
+from scenarios.geometry.sphere import Sites
 from scenarios.gmpe.base import Context, GroundMotionModel
 from scenarios.gmpe.boore2014 import site_term
 from scenarios.imt import SA03, SA10, period_s
-from scenarios.ruptures import Ruptures
-from scenarios.sphere import Sites
 
 # NEHRP site factors from before 2015, for classes E to A, at the rock accelerations of the first row (g).
 _FA = np.array(
@@ -158,10 +158,15 @@ class Shaking:
 
 @dataclass(frozen=True)
 class ModelSet:
-    """Weighted models. `weights` has one weight for each model, by tectonic region; the key "" serves any region."""
+    """Weighted models. `weights` has one weight for each model, by tectonic region; the key "" serves any region.
+
+    Sources count within `reach_km`. `tau_share_stated` says that the study chose the models' `tau_share`.
+    """
 
     models: tuple[Shaking, ...]
     weights: dict[str, np.ndarray]
+    reach_km: float = 300.0
+    tau_share_stated: bool = False
 
     def weights_for(self, region: str) -> np.ndarray:
         return self.weights[region if region in self.weights else ""]

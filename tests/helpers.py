@@ -105,16 +105,21 @@ class City:
         return self.run(**changes).summary["earthquakes"][0]["deaths"]
 
     def inputs(self, **changes):
-        from regional.routes.checks import check_inputs
-        from regional.routes.inputs import read_inputs
+        from regional.readers.inputs import read_inputs
+        from regional.settings.frames import with_named_frames
+        from regional.steps.sequence import prepare
 
-        inputs = read_inputs(self.study(**changes))
-        check_inputs(inputs)
+        inputs = read_inputs(with_named_frames(self.study(**changes)))
+        prepare(inputs)
+        inputs.log.raise_problems()
         return inputs
+
+    def region(self, **changes):
+        return self.inputs(**changes).region
 
     def people(self, **changes):
         """Residents by class label."""
-        exposure = self.inputs(**changes).exposure
+        exposure = self.region(**changes).exposure
         return dict(zip(map(str, exposure.classes), exposure.residents.sum(axis=0), strict=True))
 
     def refusal(self, **changes):

@@ -10,7 +10,7 @@ import tomllib
 import pytest
 
 import regional
-from regional.readers.limits import LIMITS
+from regional.readers.files.limits import LIMITS
 from regional.settings import messages
 from regional.study import Study
 from tests.helpers import ROOT, blocks
@@ -28,7 +28,7 @@ def run_blocks(page, folder):
             for line in text.splitlines()
             if language == "sh" and line.startswith("regional ")
         ]
-        for words in [["-m", *words] for words in lines] + [["-c", text]] * (language == "python"):
+        for words in [["-c", text]] if language == "python" else [["-m", *words] for words in lines]:
             done = subprocess.run([sys.executable, *words], cwd=folder, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
             ran += 1

@@ -5,11 +5,11 @@ import pandas as pd
 
 from regional.decisions.proportional import MINIMUM_COMPLIANCE
 from regional.errors import refusal, some
-from regional.readers.formats import read_table
-from regional.readers.measures import FRACTION, PEOPLE, PER_YEAR
-from regional.readers.reading import Reading
-from regional.readers.table import folded, key_of
-from regional.readers.units import ID
+from regional.readers.exposure.geo_units import ID
+from regional.readers.files.access import Reading
+from regional.readers.files.header_units import FRACTION, PEOPLE, PER_YEAR
+from regional.readers.files.tables.formats import read_table
+from regional.readers.files.tables.table import folded, key_of
 
 RANGES = {
     "collapse_rate": (0, 1),

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from exposure.model import Exposure
-from scenarios import sphere
+from scenarios.geometry import sphere
 
 MOST_SHAPES = 15_000
 _MOST_VERTICES = 250_000

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from regional.report.tables import extrapolated
-from regional.routes.findings import Findings
 from regional.routes.outcomes import SMALL_PLACE, Judged, Route
-from regional.wording import ZONE_NAMES, figures, large, level_name, multiple, once_in, percent
+from regional.steps.findings import Findings
+from regional.wording import ZONE_NAMES, counted, figures, large, level_name, multiple, once_in, percent
 
 _MEANING = {
     "acceptable": "Acceptable: the risk to life is low enough to need no further action",
@@ -108,7 +108,7 @@ def _confidence(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) 
         sentences.append("With so few people the verdict is too lenient: judge by the individual risk.")
     unrated = sum(source.recurrence is None for source in found.inputs.sources)
     if unrated and found.inputs.study.samples_events:
-        sentences.append(f"It leaves out {unrated:,} source{'s' * (unrated > 1)} with no rate.")
+        sentences.append(f"It leaves out {counted(unrated, 'source')} with no rate.")
     if "sensitivity" not in tables:
         return [*sentences, "The inputs were not varied, and they usually matter more."]
     cases = tables["sensitivity"]
@@ -158,7 +158,8 @@ def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> l
         sentences.append(
             "The risk must be reduced." + (f" Buildings at {level_name(level)} would reach ALARP." if level else "")
         )
-        sentences += ["No code level that was run reaches ALARP."] * (level is None and len(route.curves) > 1)
+        if level is None and len(route.curves) > 1:
+            sentences.append("No code level that was run reaches ALARP.")
     else:
         sentences.append(
             "Reduce the risk wherever the cost is not out of proportion."

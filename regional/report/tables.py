@@ -8,10 +8,10 @@ import pandas as pd
 
 from regional.risk.criteria import BAND
 from regional.risk.curves import EventCurve
-from regional.routes.earthquakes import Impact
-from regional.routes.findings import Findings
 from regional.routes.outcomes import Judged
-from scenarios import sphere
+from regional.steps.earthquake import Impact
+from regional.steps.findings import Findings
+from scenarios.geometry import sphere
 from scenarios.shaking import nehrp_class
 
 _RESERVED = {
@@ -42,7 +42,7 @@ def slugs(names: Iterable[str]) -> list[str]:
 
 
 def _identity(found: Findings) -> pd.DataFrame:
-    exposure = found.inputs.region
+    exposure = found.exposure
     groups = exposure.groups.rename(columns=lambda name: f"{name}_group" if name.lower() in _RESERVED else name)
     frame = pd.concat([exposure.units[["id", "name", "lon", "lat"]], groups, exposure.units["population"]], axis=1)
     return frame.assign(lon=sphere.unwrap(frame["lon"], 0))
@@ -53,7 +53,7 @@ def _per_person(deaths: pd.Series, population: pd.Series) -> pd.Series:
 
 
 def unit_table(found: Findings) -> pd.DataFrame:
-    frame, vs30 = _identity(found), found.inputs.vs30
+    frame, vs30 = _identity(found), found.region.vs30
     frame["vs30"], frame["soil_class"] = (np.nan, "") if vs30 is None else (vs30, nehrp_class(vs30))
     route = found.mapped
     frame["annual_deaths"] = route.by_unit[:, 0] if route and route.by_unit is not None else np.nan
@@ -65,7 +65,7 @@ def unit_table(found: Findings) -> pd.DataFrame:
 
 def by_group(found: Findings, sums: pd.DataFrame) -> pd.DataFrame:
     """Totals for every value of every grouping."""
-    groups = found.inputs.region.groups
+    groups = found.exposure.groups
     parts = {name: sums.groupby(groups[name].to_numpy()).sum() for name in groups}
     return pd.concat(parts, names=["group_by", "group"]).reset_index()
 
@@ -73,10 +73,11 @@ def by_group(found: Findings, sums: pd.DataFrame) -> pd.DataFrame:
 def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
     route = found.mapped
     deaths = [f"deaths_{slug}" for slug in slugs(impact.name for impact in found.impacts)]
-    frame = by_group(found, units[["population", *["annual_deaths"] * bool(route), *deaths]])
+    annual = ["annual_deaths"] if route else []
+    frame = by_group(found, units[["population", *annual, *deaths]])
     if route:
         frame.insert(4, "individual_risk", _per_person(frame["annual_deaths"], frame["population"]))
-        first = frame["group_by"] == found.inputs.region.groups.columns[0]
+        first = frame["group_by"] == found.exposure.groups.columns[0]
         verdicts = {curves[0].name: curves[0].verdict for curves in route.districts}
         if verdicts:
             frame["verdict"] = (
@@ -89,7 +90,7 @@ def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
 
 
 def class_table(found: Findings, measures: pd.DataFrame) -> pd.DataFrame:
-    exposure = found.inputs.region
+    exposure = found.exposure
     names = {"building_class": map(str, exposure.classes), "description": (one.description for one in exposure.classes)}
     frame = pd.DataFrame({key: list(values) for key, values in names.items()}).assign(
         population=exposure.residents.sum(axis=0)
@@ -107,7 +108,7 @@ def deaths_grid(found: Findings) -> np.ndarray:
         j.curve.deaths.max(initial=1) if isinstance(j.curve, EventCurve) else getattr(j.curve, "max_deaths", 1)
         for j in found.curves
     ]
-    decades = int(np.ceil(np.log10(max(found.inputs.criteria.max_deaths * 1.5, *ends, 10))))
+    decades = int(np.ceil(np.log10(max(found.criteria.max_deaths * 1.5, *ends, 10))))
     return np.unique(np.logspace(0, decades, 20 * decades + 1).round())
 
 
@@ -145,7 +146,7 @@ def curve_table(found: Findings) -> pd.DataFrame:
             "code_level": found.routes[-1].today.code_level or "",
         }
         parts.append(pd.DataFrame(columns | {"deaths": deaths, "rate": curve.rate(deaths), "extrapolated": False}))
-    frame, criteria = pd.concat(parts, ignore_index=True), found.inputs.criteria
+    frame, criteria = pd.concat(parts, ignore_index=True), found.criteria
     upper = np.where(frame["deaths"] <= criteria.max_deaths, criteria.upper(frame["deaths"]), np.nan)
     return frame.assign(alarp_upper=upper, alarp_lower=upper / BAND)
 
@@ -154,9 +155,9 @@ def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
     tables = dict(found.tables)
     if found.curves:
         tables["fn_curves"] = curve_table(found)
-    if found.inputs.exposure is None:
+    if found.inputs.region is None:
         return tables
-    grouped = len(found.inputs.region.groups.columns) > 0
+    grouped = len(found.exposure.groups.columns) > 0
     tables["units"] = unit_table(found)
     if grouped:
         tables["groups"] = group_table(found, tables["units"])
@@ -166,6 +167,6 @@ def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
         tables[f"earthquakes/{slug}/units"] = impact_table(found, impact)
         tables[f"earthquakes/{slug}/classes"] = class_table(found, impact.by_class)
         if grouped:
-            sums = pd.concat([found.inputs.region.units["population"], impact.by_unit], axis=1)
+            sums = pd.concat([found.exposure.units["population"], impact.by_unit], axis=1)
             tables[f"earthquakes/{slug}/groups"] = by_group(found, sums)
     return tables

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from regional.report.csv_file import write_csv
-from regional.report.folder import staged
+from regional.execution.runner import Runner
+from regional.report.exports.csv_file import write_csv
+from regional.report.exports.folder import staged
 from regional.report.tables import slugs
-from regional.routes.findings import Findings
-from regional.routes.runner import Runner
+from regional.steps.findings import Findings
 
 
 def write_results(
@@ -26,25 +26,25 @@ def write_results(
 def _write_report(
     stage: Path, found: Findings, tables: dict[str, pd.DataFrame], summary: dict[str, Any], runner: Runner
 ) -> None:
-    from regional.report import gis
     from regional.report.canvas import Canvas
-    from regional.report.figures import write_figures
-    from regional.report.page import write_page
-    from regional.report.print_map import write_print_map
+    from regional.report.exports import gis
+    from regional.report.figures.charts import write_figures
+    from regional.report.figures.print_map import write_print_map
+    from regional.report.page.render import write_page
 
-    inputs, canvas, steps = found.inputs, None, len(found.impacts) + 2
+    canvas, steps = None, len(found.impacts) + 2
     runner.progress("Report", 0, steps)
     write_figures(found, stage / "figures")
-    if inputs.exposure is not None:
-        canvas, names = Canvas.of(inputs.region), slugs(impact.name for impact in found.impacts)
+    if found.inputs.region is not None:
+        canvas, names = Canvas.of(found.exposure), slugs(impact.name for impact in found.impacts)
         styled = ["individual_risk", *(f"deaths_{slug}" for slug in names), "annual_deaths", "population", "vs30"]
-        gis.write_units(stage / "units.gpkg", tables["units"], inputs.region, styled)
+        gis.write_units(stage / "units.gpkg", tables["units"], found.exposure, styled)
         for done, (slug, impact) in enumerate(zip(names, found.impacts, strict=True), 1):
             runner.progress("Report", done, steps)
             folder = stage / "earthquakes" / slug
-            gis.write_earthquake(folder / "layers.gpkg", tables[f"earthquakes/{slug}/units"], inputs.region, impact)
-            gis.write_shaking(folder / "shaking.tif", inputs, impact, canvas)
-            write_print_map(folder / "map", inputs, impact, canvas)
+            gis.write_earthquake(folder / "layers.gpkg", tables[f"earthquakes/{slug}/units"], found.exposure, impact)
+            gis.write_shaking(folder / "shaking.tif", found.region.sites, impact, canvas)
+            write_print_map(folder / "map", found.inputs.study.name, found.exposure, impact, canvas)
     runner.progress("Report", steps - 1, steps)
     write_page(stage, found, tables, summary, canvas, runner)
     runner.progress("Report", steps, steps)

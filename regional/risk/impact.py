@@ -12,7 +12,6 @@ from regional.damage.vulnerability import Vulnerability
 
 # Hazus takes every completely damaged dwelling as uninhabitable, and most extensively damaged blocks of flats.
 _HOUSES = ("W1", "MH")
-UNINHABITABLE_EXTENSIVE = 0.9
 
 
 def assess_impact(
@@ -21,7 +20,6 @@ def assess_impact(
     vulnerability: Vulnerability,
     fields: Sequence[tuple[float, Mapping[str, np.ndarray]]],
     magnitude: float,
-    uninhabitable_extensive: float = UNINHABITABLE_EXTENSIVE,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tables by unit and by class, as the weighted mean over fields. What the inputs cannot give has no column."""
     by_unit: dict[str, np.ndarray] = {}
@@ -34,7 +32,7 @@ def assess_impact(
             if vulnerability.has_damage_states:
                 complete = vulnerability.complete(building, response)
                 flats = vulnerability.is_hazus and building.type not in _HOUSES
-                lost = complete + (uninhabitable_extensive * states[:, 2] if flats else 0)
+                lost = complete + (vulnerability.uninhabitable_extensive * states[:, 2] if flats else 0)
                 measures["displaced"] = exposure.residents[:, c] * lost
                 if exposure.buildings is not None:
                     measures |= _buildings(vulnerability, states, complete, exposure.buildings[:, c])

@@ -8,10 +8,10 @@ import numpy as np
 
 from regional.risk.tally import Counter, Tally
 from scenarios.events import EventSet
-from scenarios.fields import NO_MOTION, FieldSampler
-from scenarios.residuals import Residuals
-from scenarios.ruptures import Ruptures
-from scenarios.vecchia import WIDTH
+from scenarios.fields.residuals import Residuals
+from scenarios.fields.sampler import NO_MOTION, FieldSampler
+from scenarios.fields.vecchia import WIDTH
+from scenarios.geometry.ruptures import Ruptures
 
 BLOCK_EVENTS = 512
 

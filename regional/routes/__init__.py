@@ -1,1 +1,1 @@
-"""The steps of a run: each takes the read inputs, calls the calculation, and says what it assumed."""
+"""The routes from sources to a judged F-N curve, and what they share: stocks, sampled events and hazard curves."""

@@ -1,6 +1,7 @@
 """What the two F-N routes have in common."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +9,7 @@ from exposure.classes import CODE_LEVELS
 from regional.risk.criteria import Criteria, Verdict
 from regional.risk.curves import Curve, TabulatedCurve
 from regional.risk.fit import Fit
-from regional.risk.tally import Layout
-from regional.routes.inputs import Inputs
+from regional.risk.region import Region
 
 SMALL_PLACE = 2000  # people
 NO_DEATHS = TabulatedCurve(np.ones(1), np.zeros(1), 0.0)
@@ -32,6 +32,11 @@ class Judged:
         cls, name: str, method: str, level: str | None, curve: Curve, criteria: Criteria, fit: Fit | None = None
     ) -> "Judged":
         return cls(name, method, level, curve, criteria, criteria.judge(curve), fit)
+
+    @property
+    def standing(self) -> dict[str, Any]:
+        """The columns that compare treatments."""
+        return {"verdict": self.verdict.zone, "max_ratio": self.verdict.max_ratio, "pll": self.curve.pll}
 
 
 @dataclass
@@ -58,15 +63,9 @@ class Route:
         return next((level for level in CODE_LEVELS if level in passing), None)
 
 
-def with_mitigation(inputs: Inputs, layout: Layout, totals: np.ndarray) -> np.ndarray:
-    """Deaths by (event, stock or option), less the share that each option's other measures avert."""
-    kept = [1 - option.deaths_averted for option in inputs.study.option] if layout.options else []
-    return totals * np.array([1.0] * layout.reported + kept)
-
-
-def district_criteria(inputs: Inputs, district_of_unit: np.ndarray) -> list[Criteria]:
+def district_criteria(region: Region, criteria: Criteria, district_of_unit: np.ndarray) -> list[Criteria]:
     """For each district's residents, or its people averaged over the day where those are more."""
-    present = sum(period.weight * period.people.sum(axis=1) for period in inputs.region.periods)
-    people = np.maximum(np.bincount(district_of_unit, inputs.people), np.bincount(district_of_unit, present))
-    people *= inputs.criteria.population / inputs.people.sum()
-    return [inputs.criteria.for_part(max(float(count), 1e-9)) for count in people]
+    present = sum(period.weight * period.people.sum(axis=1) for period in region.exposure.periods)
+    people = np.maximum(np.bincount(district_of_unit, region.people), np.bincount(district_of_unit, present))
+    people *= criteria.population / region.people.sum()
+    return [criteria.for_part(max(float(count), 1e-9)) for count in people]

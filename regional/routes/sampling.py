@@ -1,47 +1,49 @@
 """Drawing a study's events and their fields."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from exposure.model import Exposure
 from regional.damage.vulnerability import Vulnerability
-from regional.errors import refusal
-from regional.readers import limits
+from regional.errors import Log, refusal
+from regional.execution.runner import Runner
+from regional.readers.files import limits
 from regional.risk.curves import EventCurve
+from regional.risk.region import Region
 from regional.risk.simulation import Fields, Job, SourceFields
 from regional.risk.tally import Counter, Tally
-from regional.routes.inputs import Inputs
-from regional.routes.runner import Runner
 from regional.routes.stocks import Stocks
-from regional.settings import routes
+from regional.settings import results
 from scenarios.events import EventSet, Seismicity
-from scenarios.fields import FieldSampler
-from scenarios.residuals import Residuals
+from scenarios.fields.residuals import Residuals
+from scenarios.fields.sampler import FieldSampler
 from scenarios.shaking import ModelSet
+from scenarios.sources.base import Source
 
 DEFAULT_COUNT = 20_000
 
 
-def models_for(inputs: Inputs, correlation: str) -> ModelSet:
+def models_for(models: ModelSet, correlation: str, log: Log) -> ModelSet:
     """With no correlation, a model with only a total sigma has no between-event term either, as in OpenQuake."""
-    models, settings = inputs.shaking, inputs.study.ground_motion
-    if correlation == "none" and settings and settings.tau_share is None:
+    if correlation == "none" and not models.tau_share_stated:
         models = models.changed(tau_share=0.0)
     if names := [shaking.model.name for shaking in models.models if not shaking.gives_tau]:
         share = models.models[0].tau_share
         part = (
             f"{share:g} of it" if share else 'none of it (correlation = "none"), which thins the tail of the F-N curve,'
         )
-        inputs.log.assume(
+        log.assume(
             f"For {' and '.join(names)} only the total sigma is published: {part} is taken as common to a "
             "whole earthquake."
         )
     return models
 
 
-def with_sampled_betas(inputs: Inputs, vulnerability: Vulnerability) -> Vulnerability:
+def with_sampled_betas(vulnerability: Vulnerability, log: Log) -> Vulnerability:
     if vulnerability.is_hazus:
-        inputs.log.assume(
+        log.assume(
             "Where the scatter of shaking is sampled, the Hazus fragility betas are reduced, so that it does "
             "not count twice."
         )
@@ -61,14 +63,17 @@ class Sample:
     scattered: bool = True
     events: EventSet | None = None
 
-    def vulnerability(self, inputs: Inputs) -> Vulnerability:
-        return with_sampled_betas(inputs, inputs.vulnerability) if self.scattered else inputs.vulnerability
+    def suited(self, vulnerability: Vulnerability) -> Vulnerability:
+        """The version for these fields, which may or may not hold the scatter of shaking."""
+        return vulnerability.for_sampled_motion() if self.scattered else vulnerability
 
     def count(self, step: str, counter: Counter, runner: Runner) -> Tally:
         return runner.run(step, Job(self.fields, counter, self.magnitude, self.moment, self.rate, self.seed))
 
-    def deaths(self, step: str, inputs: Inputs, stocks: Stocks, runner: Runner) -> Tally:
-        return self.count(step, stocks.counter(self.vulnerability(inputs), inputs.region.periods_at(None)), runner)
+    def deaths(
+        self, step: str, exposure: Exposure, vulnerability: Vulnerability, stocks: Stocks, runner: Runner
+    ) -> Tally:
+        return self.count(step, stocks.counter(self.suited(vulnerability), exposure.periods_at(None)), runner)
 
     def curve(self, deaths: np.ndarray) -> EventCurve:
         return EventCurve(deaths, self.rate, self.events.draws if self.events else None)
@@ -86,21 +91,29 @@ class Sample:
 class Sampler:
     """Draws independent samples of a study's events."""
 
-    def __init__(self, inputs: Inputs, settings: routes.Events, stocks: Stocks) -> None:
-        self.inputs, self.settings = inputs, settings
-        self.models, self.imts = models_for(inputs, settings.correlation), stocks.imts(inputs.vulnerability)
-        self.seismicity = Seismicity(inputs.sources, inputs.sites, inputs.people, inputs.reach_km)
+    def __init__(
+        self,
+        settings: results.Events,
+        sources: Sequence[Source],
+        models: ModelSet,
+        region: Region,
+        vulnerability: Vulnerability,
+        stocks: Stocks,
+    ) -> None:
+        self.settings, self.models, self.region, self.vulnerability = settings, models, region, vulnerability
+        self.imts = stocks.imts(vulnerability)
+        self.seismicity = Seismicity(sources, region.sites, region.people, models.reach_km)
         if not self.seismicity.rate:
             raise refusal(
                 "[events]",
-                f"no source with a rate lies within {inputs.reach_km:g} km",
+                f"no source with a rate lies within {models.reach_km:g} km",
                 "Add such sources, or raise max_distance_km",
             )
         count = self.seismicity.rate * settings.years if settings.years else settings.count or DEFAULT_COUNT
-        if count > routes.MAX_EVENTS:
+        if count > results.MAX_EVENTS:
             raise refusal(
                 "[events] years",
-                f"that is {count:,.0f} events, past the limit of {routes.MAX_EVENTS:,}",
+                f"that is {count:,.0f} events, past the limit of {results.MAX_EVENTS:,}",
                 "Use count = 20000 instead",
             )
         curves = len(stocks.levels) + len(stocks.layout.options)
@@ -111,8 +124,8 @@ class Sampler:
             count * len(stocks.candidates),
             "Use fewer events, districts or measures",
         )
-        residuals = Residuals(inputs.sites, self.imts, settings.correlation, settings.truncation)
-        self.fields = FieldSampler(inputs.sites, self.models.models, self.imts, residuals)
+        residuals = Residuals(region.sites, self.imts, settings.correlation, settings.truncation)
+        self.fields = FieldSampler(region.sites, self.models.models, self.imts, residuals)
 
     def draw(self, stream: int = 0) -> Sample:
         settings = self.settings
@@ -141,14 +154,14 @@ class Sampler:
 
     def _harm(self, magnitude: np.ndarray, distance_km: np.ndarray) -> np.ndarray:
         """Deaths per person on typical soil, averaged over the scatter. It steers the sample and cannot bias it."""
-        inputs, harm = self.inputs, np.zeros((len(magnitude), len(distance_km)))
-        vulnerability, shares = inputs.vulnerability.for_sampled_motion(), inputs.region.residents.sum(axis=0)
+        exposure, harm = self.region.exposure, np.zeros((len(magnitude), len(distance_km)))
+        vulnerability, shares = self.vulnerability.for_sampled_motion(), exposure.residents.sum(axis=0)
         z = np.linspace(-3, 4, 15)[:, None, None]
         for shaking in self.models.models:
-            context = shaking.at_distance(magnitude[:, None], distance_km, float(np.median(inputs.sites.vs30)))
+            context = shaking.at_distance(magnitude[:, None], distance_km, float(np.median(self.region.sites.vs30)))
             medians = zip(self.imts, shaking.ln_medians(self.imts, context), strict=True)
             motion = {imt: np.exp(ln_y + z * shaking.model.sigma(imt, context)) for imt, ln_y in medians}
-            for building, share in zip(inputs.region.classes, shares, strict=True):
+            for building, share in zip(exposure.classes, shares, strict=True):
                 deaths = vulnerability.deaths(building, vulnerability.fragility.response(building, motion, 6.5), 0.9)
                 harm += share * (deaths * np.exp(-z * z / 2)).sum(axis=0)
         return harm

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from exposure.classes import parse_code_level
-from scenarios import scaling
+from regional.settings.frames import TableName
+from scenarios.sources import scaling
 
 
 class Section(BaseModel):
@@ -51,6 +52,7 @@ Depth = Annotated[Number, Field(ge=0, le=700)]
 Vs30 = Annotated[Number, Field(ge=50, le=4000)]
 LonLat = tuple[Annotated[float, Field(ge=-180, le=360)], Annotated[float, Field(ge=-90, le=90)]]
 Names = Annotated[list[str], BeforeValidator(_listed)]
+TableNames = Annotated[list[TableName], BeforeValidator(_listed)]
 CodeLevel = Annotated[Literal["pre", "low", "moderate", "high"], BeforeValidator(_level)]
 Time = Annotated[Literal["2am", "2pm", "5pm", "night", "day", "transit", "average"], BeforeValidator(_time)]
 Scaling = Literal[tuple(scaling.RELATIONS)]  # type: ignore[valid-type]
@@ -68,7 +70,7 @@ def summing_to_one(weights: dict[str, float], what: str) -> dict[str, float]:
 class HazardFile(Section):
     """The keys of every section that can read hazard curves."""
 
-    hazard_curve: Names = []
+    hazard_curve: TableNames = []
     hazard_site: str | None = None
     hazard_years: Positive | None = None
     hazard_units: Literal["g", "%g", "m/s2", "cm/s2"] | None = None

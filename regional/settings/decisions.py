@@ -16,6 +16,7 @@ from regional.settings.base import (
     Share,
     Vs30,
 )
+from regional.settings.frames import TableName
 
 DiscountRate = Annotated[float, Field(ge=0, le=0.3)]
 
@@ -119,7 +120,7 @@ class Grades(Section):
 
 
 class Register(Section):
-    file: str | None = None
+    file: TableName | None = None
     life_cost: Positive = 10e6
     discount_rate: DiscountRate = 0.02
     risk_table: Annotated[list[tuple[Positive, Positive]], Field(min_length=2)] = [(0.25, 1e-5), (1.0, 1e-6)]

@@ -21,10 +21,12 @@ from regional.settings.base import (
     Scaling,
     Section,
     Share,
+    TableNames,
     Time,
     Vs30,
     summing_to_one,
 )
+from regional.settings.frames import TableName
 
 
 class Files(Section):
@@ -44,7 +46,7 @@ class Files(Section):
 
 
 class Exposure(Section):
-    units: str
+    units: TableName
     layer: str | None = None
     crs: str | int | None = None
     where: dict[str, str | float | list[str | float]] = {}
@@ -59,7 +61,7 @@ class Exposure(Section):
     gather_by: str | None = None
     gather_km: Positive | None = None
 
-    buildings: dict[str, NonNegative] | str | None = None
+    buildings: dict[str, NonNegative] | TableName | None = None
     buildings_layer: str | None = None
     buildings_key: str | None = None
     building_class: str | None = None
@@ -69,7 +71,7 @@ class Exposure(Section):
     year_built: str | None = None
     code_level: CodeLevel | None = None
     code_years: dict[CodeLevel, int] | None = None
-    mapping: str | dict[str, str | dict[str, NonNegative]] | None = None
+    mapping: TableName | dict[str, str | dict[str, NonNegative]] | None = None
 
     count: str | None = None
     floor_area: str | None = None
@@ -118,8 +120,8 @@ class Exposure(Section):
 
 
 class Soil(Section):
-    vs30: Vs30 | str | None = None
-    class_: str | None = Field(None, alias="class")
+    vs30: Vs30 | TableName | None = None
+    class_: TableName | None = Field(None, alias="class")
     column: str | None = None
     layer: str | None = None
     crs: str | int | None = None
@@ -171,8 +173,8 @@ class CoburnSpence(Section):
 
 
 class Vulnerability(Section):
-    file: str | None = None
-    consequences: str | None = None
+    file: TableName | None = None
+    consequences: TableName | None = None
     method: Literal["capacity_spectrum", "pga"] | None = None
     casualties: Literal["hazus", "damage_ratios", "coburn_spence"] | None = None
     coburn_spence: CoburnSpence | None = None
@@ -201,7 +203,7 @@ class Vulnerability(Section):
 class Sources(Section):
     """The keys after `columns` serve GIS tables, where a source has no value of its own."""
 
-    file: Annotated[Names, Field(min_length=1)]
+    file: Annotated[TableNames, Field(min_length=1)]
     layer: str | None = None
     crs: str | int | None = None
     columns: dict[str, str] = {}

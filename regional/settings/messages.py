@@ -3,6 +3,7 @@
 import typing
 from typing import Any
 
+import pandas as pd
 from pydantic import BaseModel, ValidationError
 
 from regional.errors import Problem, suggest
@@ -54,6 +55,8 @@ def problems(root: type[BaseModel], error: ValidationError, source: str) -> list
             cause, _, remedy = message.partition(". ")
         elif detail["type"] == "list_type" and isinstance(detail["input"], dict):
             cause, remedy = "there can be several of these", f"Write [[{detail['loc'][-1]}]], with double brackets"
+        elif isinstance(detail["input"], pd.DataFrame):
+            cause, remedy = "a frame cannot serve here", "Give frames only for keys that name a table or vector file"
         else:
             cause, remedy = f"{detail['input']!r:.60} is not allowed", message.replace("Input should", "It must")
         if not any(other == key or (other.startswith(key) and detail["type"].endswith("_type")) for other in found):

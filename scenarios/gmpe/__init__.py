@@ -2,7 +2,7 @@
 
 import re
 
-from scenarios.distances import KINDS
+from scenarios.geometry.distances import KINDS
 from scenarios.gmpe.akkar2014 import Akkar2014
 from scenarios.gmpe.allen2012 import Allen2012
 from scenarios.gmpe.attenuation_law import PRESETS

@@ -87,7 +87,7 @@ def test_an_openquake_exposure_uses_its_one_period(city, shaken):
         1000,
         pytest.approx(14),
     )
-    assert city.inputs(exposure=exposure, vulnerability=vulnerability, soil={"vs30": 400}).exposure.values[
+    assert city.region(exposure=exposure, vulnerability=vulnerability, soil={"vs30": 400}).exposure.values[
         "value"
     ].sum() == pytest.approx(80)
 

@@ -1,4 +1,4 @@
-"""Everything that a user's program or study can name, as a flat list. `python -m tests.released.interface` prints it."""
+"""Everything that a user's program or study can name. `python -m tests.released.interface` prints the list."""
 
 import csv
 import inspect

@@ -132,7 +132,7 @@ def test_a_swap_killed_halfway_is_undone_by_the_next_run(city, earlier):
     before = contents(earlier)
     script = """
 import os, sys, regional
-from regional.report import folder
+from regional.report.exports import folder
 move = folder._move
 folder._move = lambda old, new: os._exit(9) if old.parts[-2:] == ("new", "summary.json") else move(old, new)
 regional.run(*sys.argv[1:], report=False)
@@ -142,5 +142,5 @@ regional.run(*sys.argv[1:], report=False)
         == 9
     )
     assert not (earlier / "summary.json").exists()  # so nobody takes the half for a whole
-    regional.report.folder.check_folder(earlier, [], [])
+    regional.report.exports.folder.check_folder(earlier, [], [])
     assert contents(earlier) == before

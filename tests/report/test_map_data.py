@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from regional.report.canvas import Canvas
-from regional.report.map_data import MapData
+from regional.report.page.map_data import MapData
 
 
 def test_a_plan_that_retrofits_everyone_maps_100_percent_where_days_are_busier(city):
@@ -15,5 +15,5 @@ def test_a_plan_that_retrofits_everyone_maps_100_percent_where_days_are_busier(c
         plan={"measure": [measure], "budget": 1e9, "reach_alarp": False},
     )._found
     unpacked = SimpleNamespace(add_rounded=lambda values: values)
-    (topic,) = MapData(found, Canvas.of(found.inputs.region), unpacked, None)._plans()
+    (topic,) = MapData(found, Canvas.of(found.exposure), unpacked, None)._plans()
     assert topic["layers"][2]["values"][0] == pytest.approx(100)

@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from scenarios import correlation, sphere
-from scenarios.fields import FieldSampler
+from scenarios.fields import correlation
+from scenarios.fields.residuals import Residuals
+from scenarios.fields.sampler import FieldSampler
+from scenarios.geometry import sphere
+from scenarios.geometry.sphere import Sites
+from scenarios.geometry.surface import FaultSurface
 from scenarios.gmpe import get_model
-from scenarios.residuals import Residuals
 from scenarios.shaking import Shaking
-from scenarios.sources import FaultSource
-from scenarios.sphere import Sites
-from scenarios.surface import FaultSurface
+from scenarios.sources.faults import FaultSource
 
 PAIR = ("SA(0.3)", "SA(1.0)")
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from scenarios import sphere
-from scenarios.ruptures import Ruptures, around_hypocentres
-from scenarios.sources import FaultSource
-from scenarios.sphere import KM_PER_DEGREE, Sites
-from scenarios.surface import FaultSurface
+from scenarios.geometry import sphere
+from scenarios.geometry.ruptures import Ruptures, around_hypocentres
+from scenarios.geometry.sphere import KM_PER_DEGREE, Sites
+from scenarios.geometry.surface import FaultSurface
+from scenarios.sources.faults import FaultSource
 
 BENT = [[145.0, -38.2], [145.15, -38.0], [145.1, -37.8], [145.3, -37.7]]
 

@@ -3,15 +3,16 @@ import pytest
 import shapely
 from scipy import stats
 
-from scenarios import recurrence, scaling
+from scenarios.geometry.sphere import KM_PER_DEGREE, Sites
+from scenarios.geometry.surface import FaultSurface
 from scenarios.gmpe import get_model
 from scenarios.gmpe.attenuation_law import AttenuationLaw
 from scenarios.hazard import HazardCurve, compute_hazard, curve_for
 from scenarios.selection import select_scenarios
 from scenarios.shaking import ModelSet, Shaking
-from scenarios.sources import AreaSource, FaultSource, PointSource
-from scenarios.sphere import KM_PER_DEGREE, Sites
-from scenarios.surface import FaultSurface
+from scenarios.sources import recurrence, scaling
+from scenarios.sources.faults import FaultSource
+from scenarios.sources.points import AreaSource, PointSource
 
 PLANE = {"planes": np.array([[1.0, 0, 90, 0]]), "depths": np.array([[1.0, 10]])}
 

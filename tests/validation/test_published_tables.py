@@ -14,14 +14,15 @@ from regional.damage.fragility import Hazus
 from regional.damage.vulnerability import Vulnerability
 from regional.risk.kernel import LossTables, padded
 from scenarios import imt as imts
-from scenarios import recurrence
+from scenarios.geometry.ruptures import from_corners
+from scenarios.geometry.sphere import KM_PER_DEGREE, Sites
+from scenarios.geometry.surface import FaultSurface
 from scenarios.gmpe import Context, get_model
 from scenarios.hazard import compute_hazard
-from scenarios.ruptures import from_corners
 from scenarios.shaking import ModelSet, Shaking, nehrp_factor
-from scenarios.sources import AreaSource, FaultSource
-from scenarios.sphere import KM_PER_DEGREE, Sites
-from scenarios.surface import FaultSurface
+from scenarios.sources import recurrence
+from scenarios.sources.faults import FaultSource
+from scenarios.sources.points import AreaSource
 from tests.helpers import SHARED, needs_shared
 
 pytestmark = needs_shared

@@ -121,8 +121,8 @@ def test_openquakes_hazard_exports_agree(city, name, count):
 
 
 def test_openquakes_other_files(city):
-    from regional.readers import nrml
-    from regional.readers.reading import Reading
+    from regional.readers.files.access import Reading
+    from regional.readers.hazard import nrml
 
     reading = Reading(regional.Study(folder=FORMATS))
     assert [

@@ -1,0 +1,1 @@
+"""Where blocks of events run, on threads or on Dask, and how a run resumes."""

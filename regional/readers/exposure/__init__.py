@@ -1,0 +1,1 @@
+"""[exposure] and [soil]: units, their people and buildings, and the ground under them."""

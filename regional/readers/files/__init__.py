@@ -1,0 +1,1 @@
+"""From bytes to tables, XML trees and rasters, whatever their subject."""

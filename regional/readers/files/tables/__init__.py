@@ -1,0 +1,1 @@
+"""Every table format, and all tolerance of untidy tables."""

@@ -1,0 +1,1 @@
+"""Sources, ground-motion models, hazard curves, single earthquakes and imported events."""

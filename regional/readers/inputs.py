@@ -1,0 +1,136 @@
+"""Read everything that a study names."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from exposure.classes import BuildingClass
+from regional.damage.fragility import UserFragility
+from regional.damage.vulnerability import Vulnerability
+from regional.errors import InputError, Log
+from regional.readers.exposure.assemble import ExposureReader
+from regional.readers.exposure.soil import read_soil
+from regional.readers.files.access import Reading
+from regional.readers.hazard import imported_events
+from regional.readers.hazard.curves import read_hazard
+from regional.readers.hazard.earthquakes import Earthquake, read_earthquake
+from regional.readers.hazard.ground_motion import read_models
+from regional.readers.hazard.sources import read_sources
+from regional.readers.register import read_register
+from regional.readers.vulnerability import read_vulnerability, with_pga_curves
+from regional.risk.criteria import PRESETS, Criteria, default_max_deaths
+from regional.risk.region import Region
+from regional.settings.base import HazardFile
+from regional.study import Study
+from scenarios.hazard import HazardCurve
+from scenarios.imt import SA03, SA10
+from scenarios.shaking import ModelSet
+from scenarios.sources.base import Source
+
+
+@dataclass
+class Inputs:
+    """A part is None or empty if the study lacks it, or if it could not be read.
+
+    `hazard_files` holds the curves that each section read, under the section's name.
+    """
+
+    study: Study
+    log: Log
+    vulnerability: Vulnerability = field(default_factory=Vulnerability)
+    region: Region | None = None
+    unit_count: int | None = None
+    population: float | None = None
+    models: ModelSet | None = None
+    sources: list[Source] = field(default_factory=list)
+    earthquakes: list[Earthquake] = field(default_factory=list)
+    hazard_files: dict[str, dict[str, HazardCurve]] = field(default_factory=dict)
+    imported: imported_events.ImportedEvents | None = None
+    register: pd.DataFrame | None = None
+
+    @cached_property
+    def criteria(self) -> Criteria | None:
+        settings = self.study.criteria
+        if not (population := settings.population or self.population):
+            return None
+        a, b = PRESETS[settings.preset]
+        limit = settings.max_deaths or default_max_deaths(population)
+        a = a if settings.a is None else settings.a
+        return Criteria(population, limit, settings.individual_risk, a, settings.b or b, settings.beyond_max)
+
+
+def read_inputs(study: Study) -> Inputs:
+    """Problems go to the log, so that one does not hide another; what depends on a failed part is passed over."""
+    reading = Reading(study)
+    log, inputs = reading.log, Inputs(study, reading.log)
+    study.check_sections(log)
+    known = False
+    with log.collecting():
+        inputs.vulnerability, known = read_vulnerability(reading, study.vulnerability), True
+    with log.collecting():
+        _read_region(reading, inputs, classes_known=known or not study.vulnerability.file)
+    if study.ground_motion:
+        with log.collecting():
+            inputs.models = read_models(
+                reading, study.ground_motion, study.soil.amplification if study.soil else "ss14"
+            )
+    if study.sources:
+        with log.collecting():
+            inputs.sources = read_sources(reading, study.sources)
+    centre = inputs.region.centre if inputs.region else None
+    for quake in study.earthquake:
+        if inputs.sources or not quake.fault:
+            with log.collecting():
+                inputs.earthquakes.append(read_earthquake(reading, quake, inputs.sources, centre or (0.0, 0.0)))
+    for name, section in study:
+        if isinstance(section, HazardFile) and section.hazard_curve:
+            with log.collecting():
+                inputs.hazard_files[name] = read_hazard(reading, section, f"[{name}]", centre)
+    if study.register_ and study.register_.file:
+        with log.collecting():
+            inputs.register = read_register(reading, study.register_.file, "[register] file")
+    _fall_back_to_pga(inputs)
+    with log.collecting():
+        _read_events(reading, inputs)
+    return inputs
+
+
+def _read_region(reading: Reading, inputs: Inputs, classes_known: bool) -> None:
+    study, fragility = inputs.study, inputs.vulnerability.fragility
+    if study.exposure is None:
+        return
+    reader = ExposureReader(reading, study.exposure, fragility.curves if isinstance(fragility, UserFragility) else None)
+    vs30 = None
+    if study.soil:
+        with reading.log.collecting():
+            vs30 = read_soil(reading, study.soil, reader.units, reader.people)
+    inputs.unit_count = len(reader.units)
+    if not (study.uses_places or study.exposure.buildings):
+        inputs.population = reader.population_only()
+    elif classes_known:
+        inputs.region = Region(reader.read(), vs30)
+        inputs.population = inputs.region.exposure.population
+
+
+def _read_events(reading: Reading, inputs: Inputs) -> None:
+    settings = inputs.study.events
+    if settings and settings.losses:
+        inputs.imported = imported_events.read_losses(reading, settings)
+    elif settings and settings.fields:
+        if inputs.region is None:
+            raise InputError
+        exposure = inputs.region.exposure
+        points, ids = exposure.units[["lon", "lat"]].to_numpy(), exposure.units["id"].to_numpy(object)
+        fragility = inputs.vulnerability.fragility
+        own = fragility.curves if isinstance(fragility, UserFragility) else ()
+        targets = [BuildingClass(option.to) for option in inputs.study.option if option.to and option.to in own]
+        imts = inputs.vulnerability.imts([*exposure.classes, *targets])
+        inputs.imported = imported_events.read_fields(reading, settings, points, ids, imts)
+
+
+def _fall_back_to_pga(inputs: Inputs) -> None:
+    models = inputs.models.models if inputs.models and inputs.region else ()
+    if lacking := [one.model.name for one in models if not (one.provides(SA03) and one.provides(SA10))]:
+        why = f"{', '.join(lacking)} gives PGA only"
+        inputs.vulnerability = with_pga_curves(inputs.vulnerability, why, inputs.log)

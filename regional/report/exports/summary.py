@@ -1,0 +1,128 @@
+"""summary.json: the headline figures, with what is needed to repeat the run."""
+
+import hashlib
+import math
+import os
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from regional.errors import Log
+from regional.risk.curves import EventCurve, Pareto
+from regional.routes.outcomes import Judged
+from regional.steps.earthquake import Impact
+from regional.steps.findings import Findings
+from regional.study import Study
+from regional.version import __version__
+
+FORMAT = 1
+RETURN_PERIODS = (475, 2475, 10000)
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def record(study: Study, log: Log) -> dict[str, Any]:
+    """Versions, the settings with their defaults filled in, and the SHA-256 of each input."""
+
+    def name(path: Path) -> str:
+        try:
+            return Path(os.path.relpath(path, study.folder)).as_posix()
+        except ValueError:  # another drive
+            return path.as_posix()
+
+    return {
+        "version": __version__,
+        "libraries": {"python": platform.python_version()}
+        | {one: version(one) for one in ("numpy", "scipy", "numba", "pandas")},
+        "settings": study.model_dump(mode="json", by_alias=True, exclude_none=True),
+        "inputs": {name(path): file_hash(path) for path in dict.fromkeys(log.files)} | log.frames,
+    }
+
+
+def plain(value: Any) -> Any:
+    """What JSON can hold: no NumPy types, and null for what is not finite."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def describe(judged: Judged) -> dict[str, Any]:
+    curve, verdict = judged.curve, judged.verdict
+    pareto = judged.fit.curve if judged.fit else curve if isinstance(curve, Pareto) else None
+    return {
+        "name": judged.name,
+        "method": judged.method,
+        "code_level": judged.code_level,
+        "pll": curve.pll,
+        "pll_interval": curve.pll_interval() if isinstance(curve, EventCurve) else None,
+        "micromorts": 1e6 * curve.pll / judged.criteria.population,
+        "verdict": verdict.zone,
+        "verdict_up_to_max_deaths": verdict.within_limit,
+        "deaths_at": {str(period): curve.deaths_at(period) for period in RETURN_PERIODS},
+        "zones": verdict.ranges,
+        "max_ratio": verdict.max_ratio,
+        "max_ratio_deaths": verdict.max_ratio_deaths,
+        "rate_beyond_max_deaths": verdict.beyond_rate,
+        "pareto": pareto and asdict(pareto) | {"notes": judged.fit.notes if judged.fit else ()},
+    }
+
+
+def _earthquake(impact: Impact) -> dict[str, Any]:
+    totals = impact.totals
+    return {
+        "name": impact.name,
+        "magnitude": impact.quake.magnitude,
+        "time_of_day": impact.time,
+        "deaths": totals["deaths"],
+        "casualties": [totals.get(f"severity_{k}") for k in range(1, 5)],
+        "range": impact.percentiles,
+        "chances": impact.chances,
+        "totals": totals,
+    }
+
+
+def summarise(found: Findings, provenance: dict[str, Any]) -> dict[str, Any]:
+    inputs, headline = found.inputs, found.headline
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "name": inputs.study.name,
+        "units": inputs.unit_count,
+        "population": inputs.population or inputs.study.criteria.population,
+        "verdict": headline and headline.today.verdict.zone,
+        "lowest_alarp_code_level": {route.today.method: route.lowest_alarp_level for route in found.routes},
+        "criteria": None,
+        "earthquakes": [_earthquake(impact) for impact in found.impacts],
+        "curves": [describe(judged) for judged in found.curves],
+    }
+    if criteria := inputs.criteria:
+        summary["criteria"] = {"theta": criteria.theta, "benchmark_pll": criteria.benchmark_pll, **asdict(criteria)}
+    if found.events:
+        by_model = {name: curve.pll for name, curve in (found.events.by_model or {}).items()}
+        summary["events"] = {
+            "count": len(found.events.table),
+            "max_ratio_interval": found.events.ratio_interval(),
+            "pll_by_model": by_model,
+        }
+    if "options" in found.tables:
+        summary["options"] = found.tables["options"].to_dict("records")
+    if found.plans:
+        summary["plans"] = [{"goal": plan.goal, **plan.facts} for plan in found.plans]
+    if found.design:
+        summary["design"] = {
+            "pga_g": found.design.best_pga_g,
+            "total_cost": found.design.best_cost,
+            "at_edge": found.design.at_edge,
+        }
+    if "upgrade" in found.tables:
+        summary["upgrade"] = found.tables["upgrade"].nsmallest(1, "total_cost").to_dict("records")[0]
+    return plain(summary | {"warnings": inputs.log.warnings, "assumptions": inputs.log.assumptions, **provenance})

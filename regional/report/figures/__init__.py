@@ -1,0 +1,1 @@
+"""Charts and printed maps, drawn with matplotlib."""

@@ -1,0 +1,186 @@
+"""The shapes and layers of the page's map."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from regional.decisions import grades
+from regional.execution.runner import Runner
+from regional.report import scales
+from regional.report.canvas import Canvas, place_names
+from regional.report.page.arrays import Arrays
+from regional.report.page.scenario_maps import scenario_maps
+from regional.report.scales import COOL, MEASURES, Scale
+from regional.risk.criteria import ZONES
+from regional.steps.decisions.grades import grade_table
+from regional.steps.findings import Findings
+from scenarios.geometry import sphere
+from scenarios.shaking import nehrp_class
+from scenarios.sources.faults import FaultSource
+
+
+def positions(found: Findings, points: np.ndarray) -> list:
+    """Leaflet's latitude and longitude, on the region's side of the 180th meridian."""
+    middle = float(found.region.sites.lon.mean())
+    return np.column_stack([points[:, 1], sphere.unwrap(points[:, 0], middle)]).round(3).tolist()
+
+
+@dataclass
+class MapData:
+    found: Findings
+    canvas: Canvas
+    arrays: Arrays
+    runner: Runner
+
+    def _layer(
+        self, title: str, columns: list[np.ndarray], scale: Scale | None = None, kind: str = "number"
+    ) -> dict[str, Any]:
+        """One column, or one for each code level. They share the first one's scale, so that they can be compared."""
+        scale = scale or Scale.fitted(columns[0])
+        return {
+            "title": title,
+            "kind": kind,
+            "scale": asdict(scale),
+            "values": [self.arrays.add_rounded(np.asarray(c, float)) for c in columns],
+        }
+
+    def document(self) -> dict[str, Any]:
+        found, canvas, exposure = self.found, self.canvas, self.found.exposure
+        ids, names = (exposure.units[key].to_numpy(object)[canvas.lead].tolist() for key in ("id", "name"))
+        if canvas.cell_km:
+            names = [
+                f"{name} and {count - 1:,} more" if count > 1 else name
+                for name, count in zip(names, np.bincount(canvas.of_unit), strict=True)
+            ]
+        shapes: dict[str, Any] = {
+            "ids": ids,
+            "names": None if names == ids else names,
+            "people": self.arrays.add(canvas.sum(canvas.people)),
+        }
+        shapes["centres"] = self.arrays.add(np.round(1e5 * np.column_stack([canvas.lat, canvas.lon])), "int32")
+        if canvas.polygons is not None:
+            vertices, counts, shape = canvas.rings
+            steps = np.diff(np.round(1e5 * vertices[:, ::-1]), axis=0, prepend=0)
+            shapes |= {
+                "steps": self.arrays.add(steps, "int32"),
+                "counts": self.arrays.add(counts, "int32"),
+                "owners": self.arrays.add(shape, "int32"),
+            }
+        if found.stocks and found.mapped and found.mapped.districts:
+            shapes["districts"] = self.arrays.add(found.stocks.district_of_unit[canvas.lead], "int32")
+        faults = [source for source in found.inputs.sources if isinstance(source, FaultSource)]
+        faults = sorted(faults, key=lambda fault: sphere.distances_to(fault.outline(), found.region.centre).min())[:500]
+        labels = place_names(exposure)
+        return {
+            "shapes": shapes,
+            "bounds": canvas.bounds,
+            "tiles": bool(found.inputs.study.report.tiles),
+            "labels": canvas.labels(labels) if labels is not None else [],
+            "faults": [
+                {"name": f.name, "trace": positions(self.found, f.outline()[:: len(f.outline()) // 100 + 1])}
+                for f in faults
+            ],
+            "topics": [*self._risk(), *self._earthquakes(), *self._plans(), self._region()],
+            "scenarios": scenario_maps(found.scenarios, canvas, self.arrays, self.runner)
+            if found.scenarios and found.scenarios.route
+            else None,
+        }
+
+    def _region(self) -> dict[str, Any]:
+        canvas, region = self.canvas, self.found.region
+        people = canvas.sum(canvas.people)
+        columns = {"Residents per km²": people / canvas.area_km2, "Residents": people}
+        layers = [
+            self._layer(title, [v], Scale.fitted(v, COOL)) for title, v in columns.items() if np.isfinite(v).any()
+        ]
+        if region.vs30 is not None:
+            vs30 = region.vs30[canvas.lead]
+            layers.append(
+                self._layer("Soil class", [np.searchsorted(list("ABCDE"), nehrp_class(vs30))], scales.SOILS, "category")
+            )
+            layers.append(self._layer("Soil stiffness, Vs30 (m/s)", [vs30], Scale.fitted(vs30, COOL)))
+        return {"id": "region", "title": "People and soil", "layers": layers}
+
+    def _risk(self) -> list[dict[str, Any]]:
+        found, canvas, route, layers = self.found, self.canvas, self.found.mapped, []
+        if route and route.by_unit is not None and found.stocks:
+            layers.append(
+                self._layer(
+                    "Individual risk (deaths per million a year)",
+                    [1e6 * canvas.per_person(c) for c in route.by_unit.T],
+                )
+            )
+            layers.append(self._layer("Expected deaths a year", [canvas.sum(column) for column in route.by_unit.T]))
+            if route.districts:
+                zones = np.array(
+                    [[ZONES.index(judged.verdict.zone) for judged in curves] for curves in route.districts]
+                )
+                layers.append(
+                    self._layer(
+                        "Verdict of each district",
+                        list(zones[found.stocks.district_of_unit[canvas.lead]].T),
+                        scales.VERDICTS,
+                        "category",
+                    )
+                )
+        topics = [{"id": "risk", "title": "Annual risk", "layers": layers}] if layers else []
+        if found.grades is not None and (settings := found.inputs.study.grades):
+            collapse, loss = (canvas.mean(found.grades[name].to_numpy()) for name in ("collapse_rate", "loss_ratio"))
+            table = grade_table(collapse, loss, settings)
+            layer = self._layer("Grade", [table["grade"].map(grades.GRADES.index).to_numpy()], scales.GRADES, "grade")
+            layer["falls"] = [
+                self.arrays.add(table[name].fillna(np.inf).to_numpy()) for name in ("years_to_c", "years_to_d")
+            ]
+            others = [self._layer("Collapses a year per million buildings", [1e6 * collapse])]
+            others += [self._layer("Annual loss (% of value)", [100 * loss])] if np.isfinite(loss).any() else []
+            topics.append({"id": "grades", "title": "Grades", "layers": [layer, *others]})
+        return topics
+
+    def _earthquakes(self) -> list[dict[str, Any]]:
+        canvas, topics = self.canvas, []
+        currency = self.found.inputs.study.economics.currency
+        for number, impact in enumerate(self.found.impacts):
+            quake, layers = (
+                impact.quake,
+                [
+                    self._layer(
+                        MEASURES["death_rate"][0], [1e5 * canvas.per_person(impact.by_unit["deaths"].to_numpy())]
+                    )
+                ],
+            )
+            for key, (title, adds) in MEASURES.items():
+                if key in (table := impact.by_unit if adds else impact.shaking):
+                    values = (canvas.sum if adds else canvas.mean)(table[key].to_numpy())
+                    priced = currency and key == "repair_cost"
+                    layers.append(self._layer(f"{title} ({currency})" if priced else title, [values]))
+            topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
+            topic["at"] = positions(self.found, np.array([quake.epicentre]))[0] if quake.epicentre else []
+            topics.append(
+                topic | {"outline": positions(self.found, quake.rupture.outline()) if quake.rupture is not None else []}
+            )
+        return topics
+
+    def _plans(self) -> list[dict[str, Any]]:
+        found, topics = self.found, []
+        for plan in (plan for plan in found.plans if len(plan.work)):
+            assert found.stocks is not None
+            district, names = found.stocks.district_of_unit, found.stocks.districts or ["whole region"]
+            sums = (
+                plan.work.groupby("district")[["cost", "lives_saved_per_year", "people"]]
+                .sum()
+                .reindex(names, fill_value=0.0)
+            )
+            sums["people"] *= 100 / np.maximum(np.bincount(district, found.exposure.occupants.sum(axis=1)), 1e-9)
+            titles = (
+                "Spending in the district",
+                "Lives saved a year in the district",
+                "Occupants retrofitted in the district (%)",
+            )
+            columns = sums.to_numpy()[district[self.canvas.lead]].T
+            layers = [
+                self._layer(t, [np.where(c > 0, c, np.nan)], Scale.fitted(c, COOL)) | {"blank": "no work"}
+                for t, c in zip(titles, columns, strict=True)
+            ]
+            topics.append({"id": f"plan-{plan.goal}", "title": plan.confirmed.name, "layers": layers})
+        return topics

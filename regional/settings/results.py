@@ -1,0 +1,163 @@
+"""The sections that ask for results: earthquakes, scenarios, events, published curves and their criteria."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from regional.risk.criteria import PRESETS
+from regional.settings.base import (
+    CodeLevel,
+    Depth,
+    Dip,
+    HazardFile,
+    LonLat,
+    Magnitude,
+    NonNegative,
+    Number,
+    Positive,
+    Rake,
+    Scaling,
+    Section,
+    Time,
+    Vs30,
+)
+from regional.settings.frames import TableName
+
+MAX_EVENTS = 5_000_000
+Correlation = Literal["jayaram_baker", "jayaram_baker_clustered", "none"]
+Slope = Annotated[Number, Field(ge=0.05, le=10)]
+
+# The keys that each way of giving an earthquake needs, and those that it may also have.
+_PLANE = ("dip", "rake", "top_km", "bottom_km")
+_FORMS = {
+    "trace": (("magnitude", *_PLANE), ("hypocentre_depth_km", "dip_direction")),
+    "fault": (("magnitude",), ("hypocentre_depth_km",)),
+    "epicentre": (("magnitude",), (*_PLANE, "strike", "hypocentre_depth_km", "scaling")),
+    "rupture": ((), ()),
+    "shakemap": ((), ("magnitude", "uncertainty")),
+}
+
+
+class Earthquake(Section):
+    name: Annotated[str, Field(min_length=1, max_length=200)]
+    magnitude: Magnitude | None = None
+    trace: Annotated[list[LonLat], Field(min_length=2)] | None = None
+    fault: str | None = None
+    epicentre: LonLat | None = None
+    rupture: str | None = None
+    shakemap: str | None = None
+    uncertainty: str | None = None
+    strike: Annotated[float, Field(ge=0, le=360)] | None = None
+    dip: Dip | None = None
+    dip_direction: str | float | None = None
+    rake: Rake | None = None
+    top_km: Depth | None = None
+    bottom_km: Depth | None = None
+    hypocentre_depth_km: Depth | None = None
+    scaling: Scaling | None = None  # type: ignore[valid-type]
+    time_of_day: Time | None = None
+    samples: Annotated[int, Field(ge=0, le=1_000_000)] = 500
+    seed: Annotated[int, Field(ge=0)] = 1
+    correlation: Correlation = "jayaram_baker"
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        self.require_one(*_FORMS)
+        (form,) = self.given(*_FORMS)
+        needed, optional = _FORMS[form]
+        if missing := [key for key in needed if getattr(self, key) is None]:
+            raise ValueError(f"an earthquake given by its {form} also needs {', '.join(missing)}. Add that")
+        every = {key for keys in _FORMS.values() for key in (*keys[0], *keys[1])}
+        if unused := self.given(*sorted(every - {*needed, *optional})):
+            raise ValueError(f"{', '.join(unused)} would have no effect beside {form}. Remove that")
+        if 0 < self.samples < 100:
+            raise ValueError("under 100 samples give no reliable range. Use at least 100, or 0 for none")
+        return self
+
+
+class Fit(Section):
+    """Pareto parameters to hold fixed."""
+
+    deaths: Positive | None = None
+    b: Slope | None = None
+    max_deaths: Positive | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.deaths and self.max_deaths and self.max_deaths <= self.deaths:
+            raise ValueError("max_deaths is not above deaths. Raise it")
+        return self
+
+
+class Scenarios(HazardFile):
+    rate_correction: Annotated[Number, Field(gt=0, le=1)] | Literal["computed"] | None = None
+    code_levels: list[CodeLevel] = []
+    return_periods: Annotated[list[Annotated[float, Field(ge=1)]], Field(max_length=200)] = []
+    hazard_vs30: Vs30 = 760.0
+    imt: str = "SA(0.3)"
+    fit: Fit = Fit()
+
+
+class Hazard(Section):
+    """Hazard curves computed from the sources. The site defaults to the centre of population."""
+
+    site: LonLat | None = None
+    vs30: Vs30 | None = None
+    imts: list[str] = []
+    return_periods: list[Annotated[float, Field(ge=1)]] = [100, 250, 475, 1000, 2475, 5000, 10000, 25000, 50000, 100000]
+    truncation: Annotated[NonNegative, Field(le=99)] | None = None
+
+
+class Events(Section):
+    count: Annotated[int, Field(ge=100, le=MAX_EVENTS)] | None = None
+    years: Positive | None = None
+    seed: Annotated[int, Field(ge=0)] = 1
+    correlation: Correlation = "jayaram_baker"
+    truncation: Annotated[NonNegative, Field(le=99)] = 3.0
+    code_levels: list[CodeLevel] | None = None
+    fields: TableName | None = None
+    sites: TableName | None = None
+    magnitude: Magnitude | None = None
+    losses: TableName | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.given("count", "fields", "losses"):
+            self.require_one("count", "fields", "losses")
+        if self.given("count", "years"):
+            self.require_one("count", "years")
+        return self
+
+
+class PublishedCurve(Section):
+    name: str
+    deaths: Positive
+    return_period: Positive = 2475.0
+    max_deaths: Positive
+    b: Slope = 1.0
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.max_deaths <= self.deaths:
+            raise ValueError("max_deaths is not above deaths. Raise it")
+        return self
+
+
+class Criteria(Section):
+    individual_risk: Annotated[Number, Field(gt=0, le=0.01)] = 1e-6
+    max_deaths: Annotated[int, Field(ge=1, le=10**10)] | None = None
+    preset: Literal[tuple(PRESETS)] = "hong_kong"  # type: ignore[valid-type]
+    a: Annotated[Number, Field(ge=-12, le=3)] | None = None
+    b: Slope | None = None
+    beyond_max: Literal["report", "unacceptable"] = "report"
+    population: Positive | None = None
+
+
+class Sensitivity(Section):
+    """How far each input is moved, down and up."""
+
+    hazard_factor: Annotated[float, Field(gt=1, le=3)] = 1.25
+    mix_factor: Annotated[float, Field(gt=1, le=10)] = 1.5
+    damping_factor: Annotated[float, Field(gt=1, le=2)] = 1.3
+    rate_correction_factor: Annotated[float, Field(gt=1, le=10)] = 2.0
+    criteria_factor: Annotated[float, Field(gt=1, le=100)] = 10.0

@@ -1,0 +1,1 @@
+"""One module for each section of the study that asks for results, named after it. `sequence` runs them."""

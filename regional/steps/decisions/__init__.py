@@ -1,0 +1,1 @@
+"""The steps that ask what to do."""

@@ -1,0 +1,61 @@
+"""[code_review]: does the code's collapse rate keep the individual risk tolerable?"""
+
+import numpy as np
+
+from exposure.classes import hazus_classes
+from regional.damage.vulnerability import Vulnerability
+from regional.decisions.adequacy import code_adequacy
+from regional.errors import Log, refusal
+from regional.risk.criteria import Criteria
+from regional.risk.region import Region
+from regional.routes.hazard_supply import HazardSupply
+from regional.routes.sampling import with_sampled_betas
+from regional.settings import decisions
+from regional.steps.step import Found, Step
+
+
+def check_states(vulnerability: Vulnerability) -> None:
+    if not vulnerability.has_damage_states:
+        raise refusal("[code_review]", "fatality functions give no collapse rate", "Use Hazus or fragility functions")
+
+
+def check_hazard(region: Region, vulnerability: Vulnerability, hazards: HazardSupply) -> None:
+    hazards.request("code_review", vulnerability.imts(region.exposure.classes))
+
+
+def run(
+    settings: decisions.CodeReview,
+    region: Region,
+    vulnerability: Vulnerability,
+    criteria: Criteria,
+    hazards: HazardSupply,
+    log: Log,
+) -> Found:
+    exposure, vulnerability = region.exposure, with_sampled_betas(vulnerability, log)
+    vs30 = settings.vs30 or hazards.rock_vs30
+    if settings.vs30 is None and region.vs30 is not None:
+        vs30 = float(np.quantile(region.vs30, 0.5, weights=region.people, method="inverted_cdf"))
+    log.assume(
+        f"The code review is for Vs30 {vs30:g} m/s, with uniform hazard spectra that last as long as M "
+        f"{settings.magnitude:g}."
+    )
+    spectra = hazards.spectra("code_review", vs30)
+    classes = hazus_classes() if vulnerability.is_hazus else list(exposure.classes)
+    indoors = sum(period.weight * period.indoors for period in exposure.periods)
+    usable = [one for one in classes if vulnerability.covers(one)]
+    table = code_adequacy(
+        usable,
+        vulnerability,
+        spectra,
+        settings.magnitude,
+        indoors,
+        criteria.individual_risk,
+        settings.collapse_rate,
+    )
+    people = dict(zip(exposure.classes, exposure.residents.sum(axis=0), strict=True))
+    table.insert(2, "people", [people.get(one, 0.0) for one in usable])
+    hazards.warn_extrapolated("the collapse rates", float(table["extrapolated_share"][table["people"] > 0].median()))
+    return Found(tables={"code_review": table})
+
+
+STEP = Step("code_review", run, checks=(check_states, check_hazard))

@@ -1,0 +1,25 @@
+"""[[option]]: what each treatment saves and costs."""
+
+import pandas as pd
+
+from regional.errors import Log
+from regional.routes.outcomes import Route
+from regional.routes.stocks import Stocks
+from regional.steps.decisions.economics import Appraiser
+from regional.steps.step import Found, Step
+
+
+def run(stocks: Stocks, route: Route, appraiser: Appraiser, log: Log) -> Found:
+    """Doing nothing, then each option. `cost` and `benefit` are present values."""
+    today = route.today
+    rows = [{"name": "Do nothing", "people_moved": 0.0, **today.standing, "lives_saved_per_year": 0.0, "cost": 0.0}]
+    for option, judged in zip(stocks.options, route.options, strict=True):
+        settings, lives = option.settings, today.curve.pll - judged.curve.pll
+        if lives < -1e-9:
+            log.warn(f'The option "{settings.name}" raises the expected deaths.')
+        appraisal = appraiser.appraise(option.cost, lives, settings.annual_cost, settings.annual_loss_avoided)
+        rows.append({"name": settings.name, "people_moved": option.people, **judged.standing, **appraisal})
+    return Found(tables={"options": pd.DataFrame(rows)})
+
+
+STEP = Step("option", run)

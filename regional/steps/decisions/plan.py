@@ -1,0 +1,133 @@
+"""[plan]: which retrofits to choose."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from regional.damage.vulnerability import Vulnerability
+from regional.errors import Log
+from regional.execution.runner import Runner
+from regional.risk.criteria import Criteria
+from regional.risk.region import Region
+from regional.risk.tally import Move
+from regional.routes.event_route import EventRun
+from regional.routes.outcomes import Judged
+from regional.routes.stocks import Stocks
+from regional.settings import decisions
+from regional.steps.decisions.economics import Appraiser
+from regional.steps.step import Found, Step
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`goal` is "budget" or "alarp". `work` lists the retrofits; `confirmed` is the curve on fresh events."""
+
+    goal: str
+    work: pd.DataFrame
+    confirmed: Judged
+    facts: dict[str, Any]
+
+
+def run(
+    settings: decisions.Plan,
+    events: EventRun,
+    region: Region,
+    vulnerability: Vulnerability,
+    stocks: Stocks,
+    criteria: Criteria,
+    appraiser: Appraiser,
+    runner: Runner,
+    log: Log,
+) -> Found:
+    """The plans, and the most lives that each cost can save."""
+    from regional.decisions.choices import Candidates
+    from regional.decisions.plan import AlarpProblem, cheapest_plan
+
+    tally, sample, table = events.tally, events.sample, stocks.candidates
+    assert tally is not None and sample is not None and events.sampler is not None
+    district, building, stock = stocks.layout.candidates.T
+    lives = tally.by_class[district, 0, building] - tally.by_class[district, stock, building]
+    group = pd.factorize(district * len(region.exposure.classes) + building)[0]
+    candidates = Candidates(table["cost"].to_numpy(), lives, group)
+    deadly = tally.totals[:, 0] >= 1
+    problem = AlarpProblem(
+        candidates, tally.totals[deadly, 0], sample.rate[deadly], np.ascontiguousarray(tally.savings.T), criteria
+    )
+    runner.progress("Choosing the plan", 0, 1)
+    chosen = {}
+    if settings.budget is not None:
+        chosen["budget"] = candidates.most_lives(settings.budget)
+    if settings.reach_alarp:
+        chosen["alarp"], reached = cheapest_plan(problem, settings.margin)
+    runner.progress("Choosing the plan", 1, 1)
+
+    fresh = events.sampler.draw(stream=1)
+    moves = [_moves(stocks, selection.chosen) for selection in chosen.values()]
+    totals = fresh.deaths(
+        "Confirming the plan",
+        region.exposure,
+        vulnerability,
+        replace(_only(stocks, moves), measures=events.sampler.imts),
+        runner,
+    ).totals
+    before, plans = fresh.curve(totals[:, 0]), []
+    for column, (goal, selection) in enumerate(chosen.items(), 1):
+        picked = selection.chosen
+        name = "Plan within budget" if goal == "budget" else "Plan for ALARP"
+        confirmed = Judged.of(name, "events", None, fresh.curve(totals[:, column]), criteria)
+        facts = {
+            "retrofits": int(picked.sum()),
+            "people_moved": float(table["people"][picked].sum()),
+            **appraiser.appraise(float(candidates.cost[picked].sum()), float(lives[picked].sum())),
+            "method": selection.method,
+            "gap": selection.gap,
+            "max_ratio": problem.ratio(problem.remaining(picked)),
+            "confirmed": confirmed.standing | {"lives_saved_per_year": before.pll - confirmed.curve.pll},
+        }
+        facts |= {"budget": settings.budget} if goal == "budget" else {"reaches_line": reached}
+        if goal == "alarp" and not reached:
+            ratio = facts["max_ratio"]
+            left = f"stays {ratio:.3g} times as high" if np.isfinite(ratio) else "leaves events above N_B,max"
+            log.warn(f"No plan found from these measures reaches the ALARP line. The nearest {left}.")
+        elif goal == "alarp" and confirmed.verdict.zone == "unacceptable":
+            log.warn("On fresh events the plan for ALARP misses the line. Raise [plan] margin or [events] count.")
+        work = pd.DataFrame(
+            {
+                "plan": goal,
+                "district": np.array(stocks.districts or ["whole region"], object)[district[picked]],
+                "building_class": [str(region.exposure.classes[c]) for c in building[picked]],
+                "becomes": [str(stocks.stocks[s][c]) for s, c in zip(stock[picked], building[picked], strict=True)],
+                **{key: table[key][picked].to_numpy() for key in ("measure", "people", "cost")},
+                "lives_saved_per_year": lives[picked],
+            }
+        )
+        order = np.argsort(-lives[picked] / np.maximum(candidates.cost[picked], 1e-9), kind="stable")
+        plans.append(Plan(goal, work.iloc[order].reset_index(drop=True), confirmed, facts))
+    frontier = pd.DataFrame(candidates.frontier(), columns=["cost", "lives_saved_per_year"])
+    return Found(plans, {"plan_frontier": frontier, "plan": pd.concat([one.work for one in plans], ignore_index=True)})
+
+
+def _moves(stocks: Stocks, chosen: np.ndarray) -> tuple[Move, ...]:
+    layout = stocks.layout
+    district, building, stock = layout.candidates[chosen].T
+    moves = []
+    for index in np.unique(stock):
+        share = np.zeros((layout.districts, len(stocks.stocks[0])))
+        share[district[stock == index], building[stock == index]] = 1
+        moves.append(Move(int(index), share[layout.district_of_zone]))
+    return tuple(moves)
+
+
+def _only(stocks: Stocks, plans: list[tuple[Move, ...]]) -> Stocks:
+    """Today's stock, and just those that the plans move people to."""
+    used = [0, *sorted({move.stock for moves in plans for move in moves})]
+    options = tuple(tuple(Move(used.index(move.stock), move.share) for move in moves) for moves in plans)
+    layout = replace(stocks.layout, reported=1, options=options, candidates=stocks.layout.candidates[:0])
+    return replace(
+        stocks, stocks=[stocks.stocks[index] for index in used], levels=stocks.levels[:1], layout=layout, options=[]
+    )
+
+
+STEP = Step("plan", run, gives="plans")

@@ -1,0 +1,25 @@
+"""[register]: grades and the duty to retrofit, for single buildings."""
+
+import pandas as pd
+
+from regional.decisions.proportional import RetrofitRules, assess_retrofit
+from regional.settings import decisions
+from regional.steps.decisions.grades import grade_table
+from regional.steps.step import Found, Step
+from regional.study import Study
+
+
+def assess_register(register: pd.DataFrame, settings: decisions.Register, limits: decisions.Grades) -> pd.DataFrame:
+    """The register with grades and retrofit duty added, in its own order."""
+    rules = RetrofitRules(settings.life_cost, settings.discount_rate, tuple(settings.risk_table))
+    graded = grade_table(register["collapse_rate"].to_numpy(), register["loss_ratio"].to_numpy(), limits)
+    added = pd.concat([graded, assess_retrofit(register, rules), register["notes"]], axis=1)
+    own = register.drop(columns="notes")
+    return pd.concat([own.rename(columns={name: f"{name}_given" for name in added.columns}), added], axis=1)
+
+
+def run(settings: decisions.Register, study: Study, register: pd.DataFrame) -> Found:
+    return Found(tables={"register": assess_register(register, settings, study.grades or decisions.Grades())})
+
+
+STEP = Step("register_", run)

@@ -1,0 +1,269 @@
+"""[[earthquake]]: what one earthquake does at its median shaking, and the range around that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from exposure.model import Exposure, Period
+from regional.damage.vulnerability import Vulnerability
+from regional.errors import Log, refusal, some, suggest
+from regional.execution.runner import Runner
+from regional.readers.checks import CRUST_KM, CRUSTAL, check_near
+from regional.readers.exposure.times_of_day import period_name
+from regional.readers.hazard.earthquakes import Earthquake
+from regional.readers.hazard.shakemap import ShakeMap
+from regional.readers.vulnerability import with_pga_curves
+from regional.risk.impact import assess_impact
+from regional.risk.region import Region
+from regional.risk.simulation import Fields, Job, RuptureFields, ScatteredField
+from regional.routes.sampling import models_for, with_sampled_betas
+from regional.routes.stocks import Stocks
+from regional.steps.step import Found, Step
+from regional.wording import figures, percent
+from scenarios.fields.residuals import Residuals
+from scenarios.fields.sampler import FieldSampler
+from scenarios.geometry.sphere import Sites
+from scenarios.shaking import ModelSet
+
+TRUNCATION = 3.0
+DEATH_BANDS = (0, 1, 10, 100, 1_000, 10_000, 100_000)
+
+
+@dataclass(frozen=True)
+class Impact:
+    """`shaking` is the median motion at each unit; `samples` has the deaths in each sampled field."""
+
+    quake: Earthquake
+    medians: "Medians"
+    time: str
+    shaking: pd.DataFrame
+    by_unit: pd.DataFrame
+    by_class: pd.DataFrame
+    samples: np.ndarray | None
+
+    @property
+    def name(self) -> str:
+        return self.quake.settings.name
+
+    @property
+    def totals(self) -> dict[str, float]:
+        return {str(name): float(total) for name, total in self.by_unit.sum().items()}
+
+    @property
+    def percentiles(self) -> dict[str, float] | None:
+        if self.samples is None:
+            return None
+        return {f"p{p:02}": float(np.percentile(self.samples, p)) for p in (5, 50, 95)} | {
+            "mean": float(self.samples.mean())
+        }
+
+    @property
+    def chances(self) -> list[dict[str, float | None]]:
+        """The chance of each order of magnitude of deaths."""
+        if self.samples is None:
+            return []
+        shares = np.histogram(self.samples, (*DEATH_BANDS, np.inf))[0] / len(self.samples)
+        return [
+            {"from": low, "to": high, "chance": float(p)}
+            for low, high, p in zip(DEATH_BANDS, (*DEATH_BANDS[1:], None), shares, strict=True)
+        ]
+
+
+@dataclass(frozen=True)
+class Medians:
+    """An earthquake's median shaking, anywhere. `models` is None for a ShakeMap."""
+
+    quake: Earthquake
+    models: ModelSet | None
+    imts: tuple[str, ...]
+
+    def fields(self, sites: Sites) -> list[tuple[float, np.ndarray]]:
+        """Each model's weight and ln motion, shape (measures, sites)."""
+        quake = self.quake
+        if quake.shakemap is not None:
+            return [(1.0, np.array([quake.shakemap.ln_motion(imt, sites.lon, sites.lat) for imt in self.imts]))]
+        assert quake.rupture is not None and self.models is not None
+        return [
+            (weight, shaking.median_field(quake.rupture, sites, self.imts)[0])
+            for shaking, weight in self.models.branches(quake.region)
+        ]
+
+    def table(self, sites: Sites) -> pd.DataFrame:
+        """The weighted geometric mean over models, in columns such as sa03_g; NaN outside a ShakeMap."""
+        ln_motion = np.sum([weight * field for weight, field in self.fields(sites)], axis=0)
+        names = ["pgv_cm_s" if imt == "PGV" else "".join(filter(str.isalnum, imt)).lower() + "_g" for imt in self.imts]
+        return pd.DataFrame(dict(zip(names, np.where(ln_motion > -29, np.exp(ln_motion), np.nan), strict=True)))
+
+
+def _suited(vulnerability: Vulnerability, quake: Earthquake, exposure: Exposure, log: Log) -> Vulnerability:
+    """The study's, or the PGA curves for a ShakeMap that has no spectral accelerations."""
+    needed = set(vulnerability.imts(exposure.classes))
+    if quake.shakemap and needed - quake.shakemap.motion.layers.keys() and "PGA" in quake.shakemap.motion.layers:
+        return with_pga_curves(vulnerability, f'The ShakeMap of "{quake.settings.name}" lacks PSA03 or PSA10', log)
+    return vulnerability
+
+
+def _periods(quake: Earthquake, exposure: Exposure) -> tuple[Period, ...]:
+    """The earthquake's own time of day, or else the exposure's usual one, or else the whole day."""
+    time = quake.settings.time_of_day or (exposure.usual_time if len(exposure.periods) > 1 else None)
+    name = period_name(time, exposure.periods)
+    if name is None and time not in (None, "average"):
+        cause, known = f'the exposure has no people for "{time}"', [period.name for period in exposure.periods]
+        raise refusal(quake.key, cause, suggest("", known))
+    return exposure.periods_at(name)
+
+
+def check(
+    earthquakes: list[Earthquake],
+    region: Region,
+    vulnerability: Vulnerability,
+    log: Log,
+    models: ModelSet | None = None,
+) -> None:
+    for quake in earthquakes:
+        with log.collecting():
+            _periods(quake, region.exposure)
+        with log.collecting():
+            if quake.shakemap is not None:
+                needed = _suited(vulnerability, quake, region.exposure, log).imts(region.exposure.classes)
+                _check_shakemap(quake, quake.shakemap, needed, region, log)
+            else:
+                _check_rupture(quake, region, models, log)
+
+
+def _check_rupture(quake: Earthquake, region: Region, models: ModelSet | None, log: Log) -> None:
+    name, rupture = quake.settings.name, quake.rupture
+    assert rupture is not None
+    if rupture.hypocentre_depth_km[0] > CRUST_KM:
+        log.warn(f'"{name}" is {rupture.hypocentre_depth_km[0]:.0f} km deep. {CRUSTAL}')
+    if models and quake.region not in models.weights and "" not in models.weights:
+        remedy = "Name a fault of [sources], or give [ground_motion] models"
+        log.problem(quake.key, "the logic tree has several tectonic regions", remedy)
+    check_near(region, f'"{name}"', rupture.surface_distance_km, log)
+
+
+def _check_shakemap(quake: Earthquake, shakemap: ShakeMap, needed: Sequence[str], region: Region, log: Log) -> None:
+    if missing := [imt for imt in needed if imt not in shakemap.motion.layers]:
+        cause = f"the ShakeMap has no {some(missing)}, which the damage model needs"
+        raise refusal(quake.key, cause, "Use a grid that has it")
+    outside = np.isnan(shakemap.motion.at(needed[0], region.sites.lon, region.sites.lat))
+    if outside.all():
+        remedy = "Check the CRS, and whether longitude and latitude are swapped"
+        raise refusal(quake.key, "every unit lies outside the ShakeMap", remedy)
+    if outside.any():
+        ids = list(region.exposure.units["id"][outside])
+        log.warn(
+            f"{outside.sum():,} units with {region.people[outside].sum():,.0f} people lie outside the ShakeMap of "
+            f'"{quake.settings.name}" and count as unshaken: {some(ids)}.'
+        )
+
+
+def run(
+    earthquakes: list[Earthquake],
+    region: Region,
+    vulnerability: Vulnerability,
+    runner: Runner,
+    log: Log,
+    models: ModelSet | None = None,
+) -> Found:
+    return Found(
+        [
+            _impact(quake, region, _suited(vulnerability, quake, region.exposure, log), models, runner, log)
+            for quake in earthquakes
+        ]
+    )
+
+
+def _mapped_imts(quake: Earthquake, needed: tuple[str, ...], models: ModelSet | None) -> tuple[str, ...]:
+    """What damage needs, and PGA where it is known."""
+    if quake.shakemap:
+        has_pga = "PGA" in quake.shakemap.motion.layers
+    else:
+        has_pga = models is not None and all(shaking.provides("PGA") for shaking in models.models)
+    return tuple(dict.fromkeys(("PGA", *needed))) if has_pga else needed
+
+
+def _impact(
+    quake: Earthquake, region: Region, vulnerability: Vulnerability, models: ModelSet | None, runner: Runner, log: Log
+) -> Impact:
+    exposure, periods = region.exposure, _periods(quake, region.exposure)
+    medians = Medians(quake, models, _mapped_imts(quake, vulnerability.imts(exposure.classes), models))
+    motions = [
+        (weight, dict(zip(medians.imts, np.exp(field), strict=True))) for weight, field in medians.fields(region.sites)
+    ]
+    by_unit, by_class = assess_impact(exposure, periods, vulnerability, motions, quake.magnitude)
+    if vulnerability.has_damage_states:
+        share = percent(vulnerability.uninhabitable_extensive)
+        flats = f", and {share} of those in extensively damaged buildings other than timber houses"
+        log.assume(f"Residents lose their homes in the worst damage state{flats if vulnerability.is_hazus else ''}.")
+    if quake.rupture is not None and models is not None:
+        for shaking, _ in models.branches(quake.region):
+            distance = quake.rupture.distance(shaking.model.distances[0], region.sites)[0]
+            for phrase in shaking.outside_range(np.empty(0), np.empty(0), region.sites.vs30):
+                log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
+            for phrase in shaking.outside_range(quake.rupture.magnitude, distance, np.empty(0)):
+                log.warn(f'{shaking.model.name} is used outside its range for "{quake.settings.name}": {phrase}.')
+    samples = _sample(medians, region, vulnerability, periods, runner, log) if quake.settings.samples else None
+    time = periods[0].name if len(periods) == 1 else "average"
+    impact = Impact(quake, medians, time, medians.table(region.sites), by_unit, by_class, samples)
+    deaths, spread = impact.totals["deaths"], impact.percentiles
+    if spread and deaths >= 0.5 and not spread["p05"] <= deaths <= spread["p95"]:
+        cause = (
+            "the published Hazus betas give weak shaking a heavier tail than sampling does"
+            if deaths > spread["p95"]
+            else "scatter raises the deaths"
+        )
+        log.warn(
+            f'"{impact.name}": the median-field figure, {figures(deaths)} deaths, is outside the sampled range of '
+            f"{figures(spread['p05'])} to {figures(spread['p95'])}, because {cause}. Plan for both."
+        )
+    return impact
+
+
+def _sample(
+    medians: Medians,
+    region: Region,
+    vulnerability: Vulnerability,
+    periods: tuple[Period, ...],
+    runner: Runner,
+    log: Log,
+) -> np.ndarray | None:
+    quake, sites, stocks = medians.quake, region.sites, Stocks.today(region.exposure)
+    settings, imts = quake.settings, stocks.imts(vulnerability)
+    count, rng = settings.samples, np.random.default_rng(settings.seed)
+    if quake.shakemap is not None and not quake.shakemap.sigma.layers:
+        log.warn(
+            f'The ShakeMap of "{settings.name}" has no uncertainty column, so there is no range. Give its '
+            "uncertainty.xml."
+        )
+        return None
+    residuals = Residuals(sites, imts, settings.correlation, TRUNCATION)
+    fields: Fields
+    if quake.shakemap is not None:
+        grid = quake.shakemap.sigma
+        layers = [imt if imt in grid.layers else next(iter(grid.layers)) for imt in imts]
+        if layers != list(imts):
+            log.assume(
+                f'The ShakeMap of "{settings.name}" gives uncertainty for {", ".join(grid.layers)} only, '
+                f"which serves for {', '.join(imts)}."
+            )
+        sigma = np.nan_to_num([grid.at(layer, sites.lon, sites.lat) for layer in layers])
+        ((_, ln_median),) = replace(medians, imts=imts).fields(sites)
+        fields = ScatteredField(residuals, ln_median.astype(np.float32), sigma.astype(np.float32))
+    else:
+        assert quake.rupture is not None and medians.models is not None
+        models = models_for(medians.models, settings.correlation, log)
+        model = rng.choice(len(models.models), count, p=models.weights_for(quake.region))
+        sampler = FieldSampler(sites, models.models, imts, residuals)
+        fields = RuptureFields(
+            sampler, quake.rupture.take(np.zeros(count, int)), model, rng.standard_normal((count, len(imts)))
+        )
+    counter = stocks.counter(with_sampled_betas(vulnerability, log), periods)
+    moment = (np.arange(count) + 0.5) / count
+    job = Job(fields, counter, np.full(count, quake.magnitude), moment, np.zeros(count), (settings.seed, 2))
+    return runner.run(f"Range of {settings.name}", job).totals[:, 0]
+
+
+STEP = Step("earthquake", run, gives="impacts", checks=(check,))

@@ -1,0 +1,156 @@
+"""[events]: the fully probabilistic F-N curve, from sampled or imported events."""
+
+import numpy as np
+import pandas as pd
+
+from regional.damage.vulnerability import Vulnerability
+from regional.errors import Log, refusal
+from regional.execution.runner import Runner
+from regional.readers.hazard.imported_events import ImportedEvents
+from regional.risk.criteria import Criteria
+from regional.risk.curves import EventCurve
+from regional.risk.fit import fit_events
+from regional.risk.region import Region
+from regional.risk.tally import Tally, period_of
+from regional.routes.event_route import EventRun, curves_by_model, judge_events
+from regional.routes.hazard_supply import require_rates
+from regional.routes.outcomes import Judged, Route
+from regional.routes.sampling import Sample, Sampler, models_for, with_sampled_betas
+from regional.routes.stocks import AS_BUILT, Stocks
+from regional.settings import results
+from regional.steps.step import Found, Step
+from regional.study import Study
+from regional.wording import ZONE_NAMES
+from scenarios.events import EventSet
+from scenarios.shaking import ModelSet
+from scenarios.sources.base import Source
+
+IMPORTED_MAGNITUDE = 6.5
+
+
+def check_rates(study: Study, sources: list[Source], log: Log) -> None:
+    if study.samples_events:
+        require_rates(sources, "[events]", log)
+
+
+def check_losses(imported: ImportedEvents, criteria: Criteria) -> None:
+    if imported.deaths is not None and imported.deaths.max() > criteria.population:
+        cause = f"an event kills {imported.deaths.max():,.0f} of {criteria.population:,.0f} people"
+        raise refusal("[events] losses", cause, "Give a table of deaths, not of money")
+
+
+def run(
+    settings: results.Events,
+    vulnerability: Vulnerability,
+    criteria: Criteria,
+    runner: Runner,
+    log: Log,
+    region: Region | None = None,
+    stocks: Stocks | None = None,
+    sources: list[Source] | None = None,
+    models: ModelSet | None = None,
+    imported: ImportedEvents | None = None,
+) -> Found:
+    if imported is not None and imported.deaths is not None:
+        return _found(_judge_losses(imported, imported.deaths, criteria), log)
+    assert region is not None and stocks is not None, "the study's sections were checked"
+    sampler = None
+    if imported is not None:
+        sample = _imported_sample(settings, imported, vulnerability, stocks, log)
+    else:
+        assert sources is not None and models is not None, "the study's sections were checked"
+        models = models_for(models, settings.correlation, log)
+        sampler = Sampler(settings, sources, models, region, vulnerability, stocks)
+        sample = sampler.draw()
+    if sample.scattered:
+        vulnerability = with_sampled_betas(vulnerability, log)
+    tally = sample.deaths("Events", region.exposure, vulnerability, stocks, runner)
+    route, ceiling = judge_events(sample, tally, region, vulnerability, stocks, criteria)
+    table = pd.DataFrame({"event": imported.ids if imported else np.arange(len(sample.rate)) + 1})
+    by_model = None
+    if sampler and sample.events:
+        _state_sample(sampler, sample.events, log)
+        table = table.assign(**_earthquakes(sample.events, sampler.models))
+        by_model = curves_by_model(sample.events, sampler.models, tally.totals[:, 0])
+    table = table.assign(**_tolls(sample, tally, region, stocks))
+    return _found(EventRun(route, table, sample, sampler, tally, by_model, ceiling), log)
+
+
+def _found(events: EventRun, log: Log) -> Found:
+    low, high = events.possible_verdicts()
+    if low != high:
+        log.warn(
+            f"Within sampling error the verdict could be {ZONE_NAMES[low]} or {ZONE_NAMES[high]}. More events "
+            "may settle it."
+        )
+    tables = {"events": events.table}
+    if events.sampler:
+        tables["disaggregation"] = events.disaggregation()
+    return Found(events, tables)
+
+
+def _judge_losses(imported: ImportedEvents, deaths: np.ndarray, criteria: Criteria) -> EventRun:
+    curve = EventCurve(deaths, imported.rate)
+    judged = Judged.of("Imported losses", "events", AS_BUILT, curve, criteria, fit_events(curve, criteria.population))
+    return EventRun(Route([judged]), pd.DataFrame({"event": imported.ids, "rate": imported.rate, "deaths": deaths}))
+
+
+def _imported_sample(
+    settings: results.Events, imported: ImportedEvents, vulnerability: Vulnerability, stocks: Stocks, log: Log
+) -> Sample:
+    assert imported.fields is not None
+    magnitude = np.full(len(imported.rate), settings.magnitude or IMPORTED_MAGNITUDE)
+    if vulnerability.fragility.signature(magnitude[0]):
+        log.assume(f"The imported fields carry no magnitude, so all last as long as M {magnitude[0]:g}.")
+    return Sample(
+        fields=imported.fields,
+        imts=stocks.imts(vulnerability),
+        magnitude=magnitude,
+        moment=np.random.default_rng(settings.seed).random(len(magnitude)),
+        rate=imported.rate,
+        seed=(settings.seed,),
+        scattered=settings.truncation > 0,
+    )
+
+
+def _state_sample(sampler: Sampler, events: EventSet, log: Log) -> None:
+    settings, models = sampler.settings, sampler.models
+    kind = f"a catalogue of {settings.years:,.0f} years" if settings.years else "an importance sample"
+    log.assume(
+        f"The {len(events):,} events are {kind} (seed {settings.seed}) from sources within {models.reach_km:g} km. "
+        f"Residuals are cut at {settings.truncation:g} sigma; spatial correlation: "
+        f"{settings.correlation.replace('_', ' ').title()}."
+    )
+    for index, shaking in enumerate(models.models):
+        magnitudes = events.magnitude[events.model == index]
+        for phrase in shaking.outside_range(magnitudes, np.array([models.reach_km]), sampler.region.sites.vs30):
+            log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
+
+
+def _earthquakes(events: EventSet, models: ModelSet) -> dict[str, object]:
+    """The columns that say what each event is."""
+    runs = [events[start : start + 20_000] for start in range(0, len(events), 20_000)]
+    lon, lat = np.hstack([part.ruptures().epicentres() for part in runs])
+    return {
+        "source": pd.Categorical.from_codes(events.source, [source.name for source in events.sources]),
+        "magnitude": events.magnitude,
+        "lon": lon,
+        "lat": lat,
+        "model": pd.Categorical.from_codes(events.model, [shaking.model.name for shaking in models.models]),
+    }
+
+
+def _tolls(sample: Sample, tally: Tally, region: Region, stocks: Stocks) -> dict[str, object]:
+    """The columns that say when each event strikes, how often, and how many it kills."""
+    columns: dict[str, object] = {}
+    periods = region.exposure.periods_at(None)
+    if len(periods) > 1:
+        index = period_of(np.array([period.weight for period in periods]), sample.moment)
+        columns["time_of_day"] = pd.Categorical.from_codes(index, [period.name for period in periods])
+    columns |= {"rate": sample.rate, "deaths": tally.totals[:, 0]}
+    if len(stocks.levels) > 1:
+        columns |= {f"deaths_{level}": tally.totals[:, s] for s, level in enumerate(stocks.levels)}
+    return columns
+
+
+STEP = Step("events", run, gives="events", checks=(check_rates, check_losses))

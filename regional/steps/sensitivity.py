@@ -1,0 +1,171 @@
+"""[sensitivity]: change one input at a time, and see how the curve stands to the upper ALARP line."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from regional.damage.casualties import DamageRatios, HazusCasualties
+from regional.damage.fragility import Hazus
+from regional.damage.vulnerability import Vulnerability
+from regional.execution.runner import Runner
+from regional.risk.criteria import Criteria, Verdict
+from regional.risk.region import Region
+from regional.risk.tally import Variants
+from regional.routes.event_route import EventRun
+from regional.routes.outcomes import Route
+from regional.routes.sampling import Sample
+from regional.routes.scenario_route import ScenarioSet
+from regional.routes.stocks import Stocks
+from regional.settings import results
+from regional.steps.step import Found, Step
+from regional.wording import figures
+from scenarios.shaking import ModelSet
+
+# What is changed, to what, and the verdict then (None if the route gives no curve).
+Case = tuple[str, str, Verdict | None]
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """The inputs with one thing changed. `scale` multiplies the shaking; `soil` is another method of amplifying."""
+
+    name: str
+    change: str
+    region: Region
+    vulnerability: Vulnerability
+    scale: float = 1.0
+    soil: str | None = None
+
+
+def _trials(
+    settings: results.Sensitivity, region: Region, vulnerability: Vulnerability, models: ModelSet | None, route: Route
+) -> Iterator[_Trial]:
+    """`models` is None where the fields are imported."""
+    exposure = region.exposure
+    for factor in (1 / settings.hazard_factor, settings.hazard_factor):
+        yield _Trial("Hazard level", f"shaking × {factor:.3g}", region, vulnerability, scale=factor)
+    assert route.by_class is not None
+    per_person = route.by_class[:, 0].sum(axis=0) / np.maximum(exposure.residents.sum(axis=0), 1e-300)
+    weak = per_person > route.by_class[:, 0].sum() / exposure.population * (1 + 1e-6)
+    for factor in (1 / settings.mix_factor, settings.mix_factor) if weak.any() else ():
+        changed = replace(region, exposure=exposure.with_class_factors(np.where(weak, factor, 1.0)))
+        yield _Trial("Building mix", f"weak classes × {factor:.2g}", changed, vulnerability)
+    if models and any(shaking.model.reference_vs30 for shaking in models.models):
+        other = "nehrp" if models.models[0].amplification == "ss14" else "ss14"
+        yield _Trial("Soil method", other.upper(), region, vulnerability, soil=other)
+    fragility = vulnerability.fragility
+    if type(fragility) is Hazus:
+        for factor in (settings.damping_factor, 1 / settings.damping_factor):
+            damped = replace(fragility, damping_scale=fragility.damping_scale * factor)
+            yield _Trial("Damping", f"× {factor:.2g}", region, replace(vulnerability, fragility=damped))
+    others = {
+        "Hazus": (HazusCasualties(), (4,)),
+        "with severity 3": (HazusCasualties(), (3, 4)),
+        "damage-state ratios": (DamageRatios(), (4,)),
+    }
+    for name, (model, severities) in others.items() if vulnerability.is_hazus else ():
+        if (model.name, severities) != (vulnerability.casualties.name, tuple(sorted(vulnerability.severities))):
+            counted = replace(vulnerability, casualties=model, severities=severities)
+            yield _Trial("Casualty model", name, region, counted)
+
+
+def _on_events(trials: list[_Trial], sample: Sample, criteria: Criteria, runner: Runner) -> Iterator[Case]:
+    """On the study's own events and residuals. The trials that leave the fields alone share one pass over them."""
+    for soil in dict.fromkeys(trial.soil for trial in trials):
+        together, variants = [trial for trial in trials if trial.soil == soil], []
+        for trial in together:
+            exposure = trial.region.exposure
+            stocks = replace(Stocks.today(exposure), measures=sample.imts)
+            variants.append(
+                (stocks.counter(sample.suited(trial.vulnerability), exposure.periods_at(None)), trial.scale)
+            )
+        step, fields = ("Sensitivity to soil", sample.on_other_soil(soil)) if soil else ("Sensitivity", sample)
+        totals = fields.count(step, Variants(variants), runner).totals
+        for trial, deaths in zip(together, totals.T, strict=True):
+            yield trial.name, trial.change, criteria.judge(sample.curve(deaths))
+
+
+def _on_scenarios(trials: list[_Trial], scenarios: ScenarioSet, runner: Runner) -> Iterator[Case]:
+    """With the scenarios chosen anew."""
+    quiet, own = Runner(runner.workers), scenarios.matching
+    for done, trial in enumerate(trials, 1):
+        matching = replace(
+            own,
+            models=own.models.changed(amplification=trial.soil) if trial.soil else own.models,
+            levels=replace(own.levels, motion_g=own.levels.motion_g * trial.scale),
+        )
+        stocks = Stocks.today(trial.region.exposure)
+        found = ScenarioSet(
+            matching, trial.region, trial.vulnerability, stocks, scenarios.criteria, scenarios.fixed, quiet
+        )
+        found.anchor = scenarios.anchor
+        runner.progress("Sensitivity", done, len(trials))
+        yield trial.name, trial.change, found.judge_column("", 0).verdict if found.scenarios else None
+
+
+def _by_model(criteria: Criteria, scenarios: ScenarioSet | None, events: EventRun | None) -> Iterator[Case]:
+    if events is not None:
+        for name, curve in (events.by_model or {}).items():
+            yield "Ground-motion model", name, criteria.judge(curve)
+    elif scenarios is not None and len(scenarios.matching.models.models) > 1:
+        for shaking in scenarios.matching.models.models:
+            own = np.array([scenario.shaking is shaking for scenario in scenarios.scenarios])
+            verdict = scenarios.judge_column("", 0, keep=own).verdict if own.any() else None
+            yield "Ground-motion model", shaking.model.name, verdict
+
+
+def _criteria(settings: results.Sensitivity, criteria: Criteria, route: Route) -> Iterator[Case]:
+    curve = route.today.curve
+    for factor in (settings.criteria_factor, 1 / settings.criteria_factor):
+        risk = criteria.individual_risk * factor
+        verdict = replace(criteria, individual_risk=risk).judge(curve)
+        yield "Tolerable risk", f"{figures(risk * 1e6)} in a million", verdict
+        limit = max(1, round(criteria.max_deaths / factor))
+        yield "N_B,max", f"{limit:,} deaths", replace(criteria, max_deaths=limit).judge(curve)
+
+
+def run(
+    settings: results.Sensitivity,
+    route: Route,
+    region: Region,
+    vulnerability: Vulnerability,
+    criteria: Criteria,
+    runner: Runner,
+    models: ModelSet | None = None,
+    scenarios: ScenarioSet | None = None,
+    events: EventRun | None = None,
+) -> Found:
+    """One row for each change. The rate correction belongs to the scenario route, and is set against its curve."""
+    scenarios = scenarios if scenarios and scenarios.route else None
+    imported = events is not None and events.sampler is None
+    trials = list(_trials(settings, region, vulnerability, None if imported else models, route))
+    cases = [*_by_model(criteria, scenarios, events), *_criteria(settings, criteria, route)]
+    if events is not None and events.sample is not None:
+        cases += _on_events(trials, events.sample, criteria, runner)
+    elif scenarios is not None:
+        cases += _on_scenarios(trials, scenarios, runner)
+    based = [(case, route.today) for case in cases]
+    if scenarios is not None:
+        base = scenarios.judge_column("", 0)
+        for factor in (1 / settings.rate_correction_factor, settings.rate_correction_factor):
+            corrected = scenarios.judge_column("", 0, slower=1 / factor)
+            based.append((("Rate correction", f"× {factor:.2g}", corrected.verdict), base))
+    rows = [
+        {
+            "input": name,
+            "change": change,
+            "method": base.method,
+            "base_ratio": base.verdict.max_ratio,
+            "max_ratio": verdict.max_ratio,
+            "verdict": verdict.zone,
+            "changes_verdict": verdict.zone != base.verdict.zone,
+        }
+        for (name, change, verdict), base in based
+        if verdict is not None
+    ]
+    return Found(tables={"sensitivity": pd.DataFrame(rows)})
+
+
+STEP = Step("sensitivity", run)

@@ -1,0 +1,1 @@
+"""Places on the sphere, fault surfaces, ruptures, and the distances between them."""

@@ -1,0 +1,1 @@
+"""What makes earthquakes, how large and how often."""
