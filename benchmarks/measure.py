@@ -17,6 +17,7 @@ import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+FIRST_RELEASE = "e1d63d7"
 
 
 @dataclass(frozen=True)
@@ -51,14 +52,21 @@ def median(command: list[Any], repeats: int, **options: Any) -> Cost:
     return Cost(statistics.median(cost.seconds for cost in costs), max(cost.gigabytes for cost in costs))
 
 
-def regional(*words: Any, repeats: int = 3, warm: bool = True) -> Cost:
-    """The command, after one run that compiles its kernels."""
+def regional(*words: Any, repeats: int = 3, warm: bool = True, checkout: Path = ROOT) -> Cost:
+    """The command of a checkout, after one run that compiles its kernels."""
     command = [sys.executable, "-m", "regional", *words]
     if warm:
         for package in ("exposure", "scenarios", "regional"):
-            compileall.compile_dir(ROOT / package, quiet=1)
-        once(command)
-    return median(command, repeats)
+            compileall.compile_dir(checkout / package, quiet=1)
+        once(command, cwd=checkout)
+    return median(command, repeats, cwd=checkout)
+
+
+def first_release(folder: Path) -> Path:
+    """A checkout of the first release, to measure beside this one."""
+    for words in (["clone", "--quiet", ROOT, folder], ["-C", folder, "checkout", "--quiet", FIRST_RELEASE]):
+        subprocess.run(["git", *words], check=True)
+    return folder
 
 
 def write_study(path: Path, settings: dict[str, Any]) -> Path:

@@ -8,7 +8,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -94,6 +94,18 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
         yield bar
 
 
+def _curve_line(curve: dict[str, Any]) -> str:
+    if curve["verdict"] is None:
+        return f"{curve['name']}: no verdict"
+    zone = ZONE_NAMES[curve["verdict"]] + (" (unconfirmed)" if curve["unconfirmed"] else "")
+    return f"{curve['name']}: {zone}, {figures(curve['pll'])} deaths a year"
+
+
+def _earthquake_line(quake: dict[str, Any]) -> str:
+    line, spread = f"{quake['name']}: {figures(quake['expected']['deaths'])} deaths expected", quake["range"]
+    return f"{line}, range {figures(spread['p05'])} to {figures(spread['p95'])}" if spread else line
+
+
 @app.command()
 def demo(out: Out = Path("demo-results"), workers: Workers = None, no_report: NoReport = False) -> None:
     """Run the bundled study of Greater Melbourne."""
@@ -146,8 +158,8 @@ def run(
     summary = results.summary
     _list(results.warnings, "Warnings", err=True)
     typer.secho(results.headline, bold=True)
-    _list([f"{c['name']}: {ZONE_NAMES[c['verdict']]}, {figures(c['pll'])} deaths a year" for c in summary["curves"]])
-    _list([f"{quake['name']}: {figures(quake['deaths'])} deaths at median shaking" for quake in summary["earthquakes"]])
+    _list([_curve_line(curve) for curve in summary["curves"]])
+    _list([_earthquake_line(quake) for quake in summary["earthquakes"]])
     typer.echo(f"Wrote {out / ('summary.json' if no_report else 'report.html')}")
 
 

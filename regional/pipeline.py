@@ -18,7 +18,7 @@ from regional.readers.inputs import read_inputs
 from regional.readers.register import read_register
 from regional.report import narrative
 from regional.report.exports.folder import SUMMARY, check_folder
-from regional.report.exports.summary import record, summarise
+from regional.report.exports.summary import RETURN_PERIODS, record, summarise
 from regional.report.tables import all_tables
 from regional.report.write import write_results
 from regional.settings import decisions
@@ -27,6 +27,8 @@ from regional.steps.decisions.register import assess_register
 from regional.steps.findings import Findings
 from regional.steps.sequence import find, prepare
 from regional.study import Study
+
+_LEADING = ("injured", "hospital", "displaced", "repair_cost")  # the rest are in summary.json
 
 
 class Results:
@@ -39,7 +41,7 @@ class Results:
 
     @property
     def verdict(self) -> str | None:
-        """ "acceptable", "alarp" or "unacceptable", from the events where they ran; None without a computed curve."""
+        """ "acceptable", "alarp" or "unacceptable", from the events where they ran; None if there is none."""
         return self.summary["verdict"]
 
     @property
@@ -69,14 +71,16 @@ class Results:
             {key: c[key] for key in keys} | {f"deaths_at_{t}": n for t, n in c["deaths_at"].items()}
             for c in self.summary["curves"]
         ]
-        return pd.DataFrame(rows)
+        return pd.DataFrame(rows, columns=[*keys, *(f"deaths_at_{period}" for period in RETURN_PERIODS)])
 
     @property
     def earthquakes(self) -> pd.DataFrame:
-        """One row for each named earthquake, with its totals and its range of deaths."""
+        """One row for each named earthquake, with its expected and median-field totals and its range of deaths."""
         return pd.DataFrame(
-            {"name": quake["name"], "magnitude": quake["magnitude"], "deaths": quake["deaths"]}
+            {"name": quake["name"], "magnitude": quake["magnitude"], "expected_deaths": quake["expected"]["deaths"]}
+            | {"deaths": quake["deaths"]}
             | {f"deaths_{key}": value for key, value in (quake["range"] or {}).items()}
+            | {f"expected_{key}": value for key, value in quake["expected"].items() if key in _LEADING}
             | quake["totals"]
             for quake in self.summary["earthquakes"]
         )

@@ -43,6 +43,7 @@ class Study(Section):
     published_curve: list[results.PublishedCurve] = []
     criteria: results.Criteria = results.Criteria()
     sensitivity: results.Sensitivity | None = None
+    uncertainty: results.Uncertainty | None = None
     economics: decisions.Economics = decisions.Economics()
     option: list[decisions.Option] = []
     plan: decisions.Plan | None = None
@@ -146,12 +147,17 @@ class Study(Section):
         for name, used in (("[[option]]", self.option), ("[sensitivity]", self.sensitivity)):
             if used and not self.has_stock_curve:
                 log.problem(name, "it needs an F-N curve computed from the buildings", "Add [scenarios] or [events]")
+        shaken = self.events.losses is None if self.events else self.scenarios is not None and self.scenarios.is_rated
+        if self.uncertainty and not shaken:
+            remedy = 'Add [events] with count = 20000, or [scenarios] with method = "rated"'
+            log.problem("[uncertainty]", "it needs earthquakes that have rates and fields of shaking", remedy)
         if self.scenarios and self.events and self.events.losses:
             log.problem(
                 "[scenarios]", "imported losses are another model of the region", "Run the two as separate studies"
             )
         if (
             self.scenarios
+            and not self.scenarios.is_rated
             and self.hazard
             and (self.hazard.site or self.hazard.vs30 not in (None, self.scenarios.hazard_vs30))
         ):

@@ -2,7 +2,12 @@
 
 import math
 
-ZONE_NAMES = {"acceptable": "Acceptable", "alarp": "ALARP", "unacceptable": "Unacceptable"}
+ZONE_NAMES: dict[str | None, str] = {
+    "acceptable": "Acceptable",
+    "alarp": "ALARP",
+    "unacceptable": "Unacceptable",
+    None: "No verdict",
+}
 
 
 def figures(value: float | None, digits: int = 2) -> str:
@@ -50,3 +55,8 @@ def level_name(code_level: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 fault" or "1,200 faults"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def chance(share: float) -> str:
+    """A weight of judgement, which is never certain."""
+    return "over 99%" if share >= 0.995 else f"{share:.0%}"

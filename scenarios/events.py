@@ -93,9 +93,7 @@ class Seismicity:
         Bins are drawn in proportion to rate x harm^0.7, which spreads the events along the whole F-N curve. The
         quantile u of the first between-event normal has density (1 + k u^(k - 1)) / 2.
         """
-        favour = self._rates * self._harm(harm) ** 0.7
-        plain = self._rates / self.rate
-        chance = _PLAIN_SHARE * plain + (1 - _PLAIN_SHARE) * (favour / favour.sum() if favour.any() else plain)
+        chance = self._chances(harm)
         bins = rng.choice(len(chance), count, p=chance)
         normals = rng.standard_normal((count, measures))
         rate = self._rates[bins] / chance[bins] / count
@@ -104,6 +102,17 @@ class Seismicity:
             normals[:, 0] = ndtri(quantile)
             rate = rate * 2 / (1 + _TILT * quantile ** (_TILT - 1))
         return self._events(bins, rate, normals, models, rng, count)
+
+    def spread(self, count: int, harm: Harm, models: ModelSet) -> EventSet:
+        """Ruptures at even steps through the bins, more of them where the harm is, weighted to be unbiased."""
+        chance = self._chances(harm)
+        bins = np.searchsorted(np.cumsum(chance), (np.arange(count) + 0.5) / count)
+        rate = self._rates[bins] / chance[bins] / count
+        return self._events(bins, rate, np.empty((count, 0)), models, np.random.default_rng(0), None)
+
+    def _chances(self, harm: Harm) -> np.ndarray:
+        favour, plain = self._rates * self._harm(harm) ** 0.7, self._rates / self.rate
+        return _PLAIN_SHARE * plain + (1 - _PLAIN_SHARE) * (favour / favour.sum() if favour.any() else plain)
 
     def _harm(self, harm: Harm) -> np.ndarray:
         lon, lat, people = self._towns

@@ -17,6 +17,8 @@ from scenarios.sources.base import Source
 LEVELS_G = np.geomspace(1e-3, 10, 81)
 PGV_PER_SA10 = 980.665 / (2 * np.pi) / 1.65  # cm/s per g: the Newmark and Hall relation that Hazus uses
 _Z_LIMIT, _Z_STEPS = 7.0, 2800
+_SIGMA_STEP, _SIGMAS, _MEDIAN_STEP = 0.02, 100, 0.02
+_MARGIN = 6.0  # in ln motion: medians further below the first level reach none
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class HazardCurve:
 
     def level_at(self, rate: ArrayLike) -> np.ndarray:
         return _log_log(rate, self.rates[::-1], self.levels[::-1])
+
+    def extended_level_at(self, rate: np.ndarray) -> np.ndarray:
+        """Off the curve too, along its slope at the nearer end. No shaking is more frequent than a flat start."""
+        ln_level, ln_rate = np.log(self.levels[self.rates > 0]), np.log(self.rates[self.rates > 0])
+        first, last = (-abs(np.diff(ln_level)[at] / min(np.diff(ln_rate)[at], -1e-12)) for at in (0, -1))
+        before, beyond = np.maximum(np.log(rate) - ln_rate[0], 0), np.minimum(np.log(rate) - ln_rate[-1], 0)
+        inside = np.interp(np.log(rate), ln_rate[::-1], ln_level[::-1])
+        return np.exp(inside + first * before + last * beyond)
 
     def rate_at(self, level: ArrayLike) -> np.ndarray:
         return _log_log(level, self.levels, self.rates)
@@ -75,26 +85,39 @@ class Hazard:
 
 
 @kernel
-def _exceedance(
-    ln_median: np.ndarray, sigma: np.ndarray, rate: np.ndarray, ln_levels: np.ndarray, cut: float, survival: np.ndarray
-) -> np.ndarray:
-    """Summed rates above each level: row 0 with scatter, row 1 without. `survival` has P(Z > z) from -cut to cut."""
-    count = len(ln_levels)
-    out, certain = np.zeros((2, count)), np.zeros((2, count + 1))
+def _gather(
+    ln_median: np.ndarray,
+    sigma: np.ndarray,
+    rate: np.ndarray,
+    ln_levels: np.ndarray,
+    cells: np.ndarray,
+    passed: np.ndarray,
+) -> None:
+    """Sum rate, rate x ln median and rate x sigma in `cells` (sigmas, ln medians, 3), so that the scatter is integrated
+    once for each cell and not for each rupture. Add each rate to `passed`, by the levels that its median passes."""
     for i in range(len(rate)):
-        spread = max(sigma[i], 1e-9) * cut
-        first = np.searchsorted(ln_levels, ln_median[i] - spread)
-        certain[0, first] += rate[i]
-        certain[1, np.searchsorted(ln_levels, ln_median[i])] += rate[i]
-        steps = _Z_STEPS / (2 * spread)
-        for k in range(first, count):
-            position = (ln_levels[k] - ln_median[i] + spread) * steps
+        passed[np.searchsorted(ln_levels, ln_median[i])] += rate[i]
+        x = (ln_median[i] - ln_levels[0] + _MARGIN) / _MEDIAN_STEP
+        if x > 0:
+            row, column = int(min(sigma[i] / _SIGMA_STEP, cells.shape[0] - 1)), int(min(x, cells.shape[1] - 1))
+            cells[row, column, 0] += rate[i]
+            cells[row, column, 1] += rate[i] * ln_median[i]
+            cells[row, column, 2] += rate[i] * sigma[i]
+
+
+@kernel
+def _exceedance(cells: np.ndarray, ln_levels: np.ndarray, cut: float, survival: np.ndarray) -> np.ndarray:
+    """Summed rates above each level, from rows of `_gather`'s sums. `survival` has P(Z > z) from -cut to cut."""
+    out = np.zeros(len(ln_levels))
+    for i in range(len(cells)):
+        rate = cells[i, 0]
+        ln_median, spread = cells[i, 1] / rate, max(cells[i, 2] / rate, 1e-9) * cut
+        for k in range(len(ln_levels)):
+            position = max((ln_levels[k] - ln_median + spread) * _Z_STEPS / (2 * spread), 0.0)
             if position >= _Z_STEPS:
                 break
-            node = np.uint32(max(position, 0.0))
-            out[0, k] += rate[i] * (survival[node] + (position - node) * (survival[node + 1] - survival[node]))
-    for row in range(2):
-        out[row] += np.cumsum(certain[row, ::-1])[-2::-1]
+            node = np.uint32(position)
+            out[k] += rate * (survival[node] + (position - node) * (survival[node + 1] - survival[node]))
     return out
 
 
@@ -127,15 +150,20 @@ def compute_hazard(
     cut = float(np.clip(truncation, 1e-6, _Z_LIMIT))
     survival = (ndtr(-np.linspace(-cut, cut, _Z_STEPS + 1)) - ndtr(-cut)) / (1 - 2 * ndtr(-cut))
     levels = [levels_g * (100 if imt == "PGV" else 1) for imt in imts]
-    totals = np.zeros((len(imts), 2, len(levels_g)))
+    ln_levels = np.log(levels)
+    cells = np.zeros((len(imts), _SIGMAS, int((np.ptp(ln_levels[0]) + 2 * _MARGIN) / _MEDIAN_STEP), 3))
+    passed = np.zeros((len(imts), len(levels_g) + 1))
     for source in sources:
         for ruptures, rate in _ruptures(source, site, reach_km):
             for shaking, weight in models.branches(source.region):
                 context = shaking.context(ruptures, site)
                 for k, ln_median in enumerate(shaking.ln_medians(imts, context)):
                     sigma = np.zeros_like(ln_median) + shaking.model.sigma(imts[k], context)
-                    totals[k] += weight * _exceedance(
-                        ln_median.ravel(), sigma.ravel(), rate, np.log(levels[k]), cut, survival
-                    )
-    scattered, medians = ({imt: HazardCurve(levels[k], totals[k, row]) for k, imt in enumerate(imts)} for row in (0, 1))
+                    _gather(ln_median.ravel(), sigma.ravel(), weight * rate, ln_levels[k], cells[k], passed[k])
+    scattered, medians = {}, {}
+    for k, imt in enumerate(imts):
+        scattered[imt] = HazardCurve(
+            levels[k], _exceedance(cells[k][cells[k, ..., 0] > 0], ln_levels[k], cut, survival)
+        )
+        medians[imt] = HazardCurve(levels[k], np.cumsum(passed[k, ::-1])[-2::-1])
     return Hazard(scattered if truncation > 0 else medians, medians)

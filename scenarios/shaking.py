@@ -140,6 +140,13 @@ class Shaking:
         medians = self.ln_medians(imts, self.context(ruptures, sites))
         return np.stack([np.broadcast_to(ln_y, (len(ruptures), len(sites))) for ln_y in medians], axis=1)
 
+    def scatter_field(self, ruptures: Ruptures, sites: Sites, imts: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+        """tau and phi, each of shape (ruptures, measures, sites)."""
+        context, shape = self.context(ruptures, sites), (len(ruptures), len(sites))
+        parts = [[np.broadcast_to(part, shape) for part in self.scatter(imt, context)] for imt in imts]
+        tau, phi = (np.stack(by_measure, axis=1) for by_measure in zip(*parts, strict=True))
+        return tau, phi
+
     def outside_range(self, magnitude: np.ndarray, distance_km: np.ndarray, vs30: np.ndarray) -> list[str]:
         """One phrase for each way in which these values leave the model's range."""
         model, found = self.model, []

@@ -13,6 +13,7 @@ from scipy.special import ndtr
 
 from exposure.classes import BuildingClass
 from regional.damage import capacity, tables
+from regional.damage.wide import wide_curves
 from scenarios.imt import SA03, SA10
 
 MOTION_AXIS = np.geomspace(1e-5, 1e4, 4000)  # g, or cm/s for PGV
@@ -65,13 +66,15 @@ class Hazus(Fragility):
     """The capacity spectrum method. The last state, collapse, is split off from complete damage.
 
     The published betas include the scatter of ground motion. With `sampled` they keep only that of the damage
-    threshold and of the capacity curve, so that it does not count twice.
+    threshold and of the capacity curve, so that it does not count twice: these are the narrow curves. With `wide` too,
+    the structural curves are those of `wide_curves`.
     """
 
     damping_scale: float = 1.0
     damping_pct: Mapping[str, float] = field(default_factory=dict)
     sampled: bool = False
     sampled_beta: float | None = None
+    wide: bool = False
     states = tables.STATES_WITH_COLLAPSE
     _component = "structural"
 
@@ -82,8 +85,11 @@ class Hazus(Fragility):
         return capacity.displacements_in(building)
 
     def drivers(self, building: BuildingClass, magnitude: float) -> dict[str, np.ndarray]:
-        elastic = self.damping_pct.get(building.type, tables.parameters(building)["damping_pct"]) * self.damping_scale
-        return dict(zip((SA03, SA10), capacity.driving_motions_g(building, magnitude, elastic), strict=True))
+        motions = capacity.driving_motions_g(building, magnitude, self._elastic_pct(building))
+        return dict(zip((SA03, SA10), motions, strict=True))
+
+    def _elastic_pct(self, building: BuildingClass) -> float:
+        return self.damping_pct.get(building.type, tables.parameters(building)["damping_pct"]) * self.damping_scale
 
     def signature(self, magnitude: float) -> float:
         return magnitude
@@ -93,7 +99,9 @@ class Hazus(Fragility):
 
     def _discrete(self, building: BuildingClass, component: str, response: np.ndarray) -> np.ndarray:
         medians, betas = tables.fragility(building, component)
-        if self.sampled:
+        if self.wide and component == "structural":
+            medians, betas = wide_curves(building, self._elastic_pct(building))
+        elif self.sampled:
             capacity_beta = 0.0 if component == "pga" else 0.3 if building.code_level == "pre" else 0.25
             own = self.sampled_beta if component == self._component else None
             betas = np.full(4, own or np.hypot(_THRESHOLD_BETA[component], capacity_beta))

@@ -23,8 +23,8 @@ def code_adequacy(
     """Individual risk = collapse rate x P(death | collapse); target rate = tolerable risk / P(death | collapse)."""
     rows = []
     for building in classes:
-        rate, extrapolated = spectra.annual(vulnerability.fragility, building, vulnerability.complete, magnitude)
-        lethality = vulnerability.death_given_complete(building, indoors)
+        annual = spectra.annual(vulnerability.fragility, building, vulnerability.complete, magnitude)
+        rate, lethality = annual.mean, vulnerability.death_given_complete(building, indoors)
         rows.append(
             {
                 "building_type": building.type,
@@ -35,7 +35,8 @@ def code_adequacy(
                 "target_collapse_rate": tolerable_risk / lethality if lethality else float("inf"),
                 "meets_target": rate * lethality <= tolerable_risk,
                 "code_rate_suffices": code_rate * lethality <= tolerable_risk,
-                "extrapolated_share": extrapolated,
+                "extrapolated_share": annual.extrapolated_share,
+                "missed_share": annual.missed_share,
             }
         )
     return pd.DataFrame(rows)

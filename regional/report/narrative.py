@@ -4,14 +4,26 @@ import numpy as np
 import pandas as pd
 
 from regional.report.tables import extrapolated
-from regional.routes.outcomes import SMALL_PLACE, Judged, Route
+from regional.risk.logic_tree import Tree
+from regional.routes.comparison import widest_gap
+from regional.routes.outcomes import Judged, Route
+from regional.steps.earthquake import Impact
 from regional.steps.findings import Findings
-from regional.wording import ZONE_NAMES, counted, figures, large, level_name, multiple, once_in, percent
+from regional.wording import ZONE_NAMES, chance, counted, figures, large, level_name, multiple, once_in, percent, toll
 
 _MEANING = {
     "acceptable": "Acceptable: the risk to life is low enough to need no further action",
     "alarp": "ALARP: the risk to life is tolerable, if it is kept as low as reasonably practicable",
     "unacceptable": "Unacceptable: the risk to life is above the tolerable limit",
+}
+_UNCONFIRMED = "this method can be far out, so confirm it from sources with rates"
+_IN_A_SENTENCE = {"acceptable": "acceptable", "alarp": "ALARP", "unacceptable": "unacceptable"}
+_NOT_ASSESSED = "The uncertainty of the inputs was not assessed. It can move the deaths several times, up or down."
+UNKNOWNS = {
+    "ground_motion_model": "the choice of ground-motion model",
+    "shaking": "how hard the ground shakes",
+    "fragility": "how much buildings of one class differ in strength",
+    "toll": "the building stock and how deadly its collapses are",
 }
 _WORTH = {True: ", which is worth the cost", False: ", which is not worth the cost in lives alone"}
 
@@ -22,32 +34,44 @@ def _listed(items: list[str]) -> str:
 
 def verdict_sentence(judged: Judged) -> str:
     verdict, limit = judged.verdict, judged.criteria.max_deaths
+    meaning = _MEANING[verdict.zone]
+    if judged.unconfirmed:
+        meaning = f"{ZONE_NAMES[verdict.zone]}, but unconfirmed: {_UNCONFIRMED}"
     if verdict.beyond_rate == 0 or verdict.within_limit == "unacceptable":
-        return _MEANING[verdict.zone] + "."
-    tail = f"events above {limit:,} deaths, {once_in(verdict.beyond_rate)}"
+        return f"{meaning}."
+    tail = f"events above {counted(limit, 'death')}, {once_in(verdict.beyond_rate)}"
     if verdict.zone == "unacceptable":
         return f"Unacceptable because of {tail}; otherwise {ZONE_NAMES[verdict.within_limit]}."
-    return f"{_MEANING[verdict.zone]}, except for {tail}."
+    return f"{meaning}, except for {tail}."
 
 
 def headline(found: Findings) -> str:
     if found.headline:
         return verdict_sentence(found.headline.today)
     if found.scenarios:
-        return "No verdict from the scenarios: the mapped faults match too little of the hazard."
+        route = found.scenarios.route
+        why = route.today.withheld if route else "the mapped faults match too little of the hazard"
+        return f"No verdict from the scenarios: {why}."
     if found.published:
         return f"{found.published[0].name} (a published curve). {verdict_sentence(found.published[0])}"
     if found.impacts:
-        worst = max(found.impacts, key=lambda impact: impact.totals["deaths"])
-        spread = worst.percentiles
-        if max(worst.totals["deaths"], spread["p95"] if spread else 0) < 0.5:
-            return f"{worst.name}, magnitude {worst.quake.magnitude:.1f}, would most likely kill nobody here."
-        range_ = f" (range {figures(spread['p05'])} to {figures(spread['p95'])})" if spread else ""
-        return (
-            f"{worst.name}, magnitude {worst.quake.magnitude:.1f}, would kill about "
-            f"{figures(worst.totals['deaths'])} people{range_}."
-        )
+        return toll_sentence(max(found.impacts, key=lambda impact: impact.expected["deaths"]))
     return "This study computes no F-N curve, so it gives no verdict on societal risk."
+
+
+def toll_sentence(impact: Impact) -> str:
+    name = f"{impact.name}, magnitude {impact.quake.magnitude:.1f}"
+    deaths, spread = impact.expected["deaths"], impact.percentiles
+    if max(deaths, spread["p95"] if spread else 0) < 0.5:
+        return f"{name}, would most likely kill nobody here."
+    if spread is None:
+        return f"{name}, would kill about {figures(deaths)} people."
+    if deaths > spread["p95"]:
+        return (
+            f"{name}, would kill about {figures(deaths)} people on average, because of rare, very strong shaking: "
+            f"19 times in 20 it kills under {figures(spread['p95'])}."
+        )
+    return f"{name}, would kill about {figures(deaths)} people (range {toll(spread['p05'])} to {toll(spread['p95'])})."
 
 
 def answers(found: Findings, tables: dict[str, pd.DataFrame]) -> dict[str, list[str]]:
@@ -83,34 +107,48 @@ def _size(today: Judged) -> list[str]:
     return sentences
 
 
+def _tree_sentences(tree: Tree) -> list[str]:
+    weights = sorted(tree.verdicts.items(), key=lambda item: -item[1])
+    chances = [f"{chance(weight)} that it is {_IN_A_SENTENCE[zone]}" for zone, weight in weights if weight >= 0.005]
+    pll = tree.spread("pll")
+    sentences = [
+        f"Allowing for what is not known, the chance is {_listed(chances)}.",
+        f"Deaths a year could be {figures(pll['p05'])} to {figures(pll['p95'])}.",
+    ]
+    if shares := tree.variance_shares:
+        sentences.append(f"The unknown most worth narrowing is {UNKNOWNS[next(iter(shares))]}.")
+    return sentences
+
+
+def _routes_sentence(found: Findings, comparison: pd.DataFrame) -> str:
+    scenarios, events = (route.today for route in found.routes)
+    widest, settings = widest_gap(comparison), found.inputs.study.scenarios
+    figure = "deaths a year" if widest["figure"] == "pll" else "the 2,475-year toll"
+    where = f" at {level_name(widest['code_level'])}" if len(found.routes[0].curves) > 1 else ""
+    basis = ", on the hazard file," if settings and settings.hazard_curve and not settings.is_rated else ""
+    zone = "the same verdict" if scenarios.zone == events.zone else f"another verdict, {ZONE_NAMES[scenarios.zone]},"
+    return (
+        f"The scenarios{basis} give {zone} and {figures(scenarios.pll)} deaths a year; they and the events are up to "
+        f"{multiple(widest['gap'])} times apart, in {figure}{where}."
+    )
+
+
 def _confidence(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> list[str]:
-    sentences = []
-    if found.events:
-        low, high = (ZONE_NAMES[zone] for zone in found.events.possible_verdicts())
-        sentences.append(
-            "Sampling error does not change the verdict."
-            if low == high
-            else f"Within sampling error it could be {low} or {high}."
-        )
-    if len(found.routes) > 1:
-        other = found.routes[0].today
-        agreement = (
-            "agrees"
-            if other.verdict.zone == route.today.verdict.zone
-            else f"disagrees: it gives {ZONE_NAMES[other.verdict.zone]}"
-        )
-        sentences.append(f"The simpler scenario method {agreement}, with {figures(other.curve.pll)} deaths a year.")
-    elif not found.events:
-        sentences.append("This is the scenario method, which is approximate and sees mapped faults only.")
+    sentences = _tree_sentences(found.tree) if found.tree else [_NOT_ASSESSED]
+    if found.events and len(set(possible := found.events.possible_verdicts())) > 1:
+        low, high = (ZONE_NAMES[zone] for zone in possible)
+        sentences.append(f"Within sampling error it could be {low} or {high}.")
+    if "route_comparison" in tables:
+        sentences.append(_routes_sentence(found, tables["route_comparison"]))
+    elif not found.events and route.tolls is None:
+        sentences.append("This is the paper's scenario method, which is approximate and sees mapped faults only.")
         if extrapolated(route.today, np.array([route.today.verdict.max_ratio_deaths]))[0]:
             sentences.append("The verdict rests on an extrapolated part of its curve.")
-    if route.today.criteria.population < SMALL_PLACE:
-        sentences.append("With so few people the verdict is too lenient: judge by the individual risk.")
     unrated = sum(source.recurrence is None for source in found.inputs.sources)
-    if unrated and found.inputs.study.samples_events:
+    if unrated and route.tolls and route.tolls.models:
         sentences.append(f"It leaves out {counted(unrated, 'source')} with no rate.")
-    if "sensitivity" not in tables:
-        return [*sentences, "The inputs were not varied, and they usually matter more."]
+    if "sensitivity" not in tables or found.tree:
+        return sentences
     cases = tables["sensitivity"]
     cases = cases[cases["method"] == route.today.method]
     if flips := [
@@ -140,9 +178,11 @@ def _drivers(found: Findings, tables: dict[str, pd.DataFrame]) -> list[str]:
         groups = tables["groups"].iloc[: len(found.stocks.districts)]
         worst = groups.loc[groups["annual_deaths"].idxmax()]
         sentences.append(f"The district with most is {worst['group']} ({percent(worst['annual_deaths'] / total)}).")
+        unconfirmed = " (unconfirmed)" if "unconfirmed" in groups else ""
         if "verdict" in groups and (count := int((groups["verdict"] == "unacceptable").sum())):
             sentences.append(
-                f"{count} of {len(groups)} districts {'is' if count == 1 else 'are'} unacceptable on their own."
+                f"{count} of {len(groups)} districts {'is' if count == 1 else 'are'} unacceptable on their "
+                f"own{unconfirmed}."
             )
     return sentences
 

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from regional.risk.criteria import BAND
-from regional.risk.curves import EventCurve
+from regional.risk.curves import NEVER, Pareto, sampled
 from regional.routes.outcomes import Judged
-from regional.steps.earthquake import Impact
 from regional.steps.findings import Findings
 from scenarios.geometry import sphere
 from scenarios.shaking import nehrp_class
@@ -59,7 +59,8 @@ def unit_table(found: Findings) -> pd.DataFrame:
     frame["annual_deaths"] = route.by_unit[:, 0] if route and route.by_unit is not None else np.nan
     frame["individual_risk"] = _per_person(frame["annual_deaths"], frame["population"])
     for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
-        frame[f"deaths_{slug}"] = impact.by_unit["deaths"]
+        frame[f"expected_deaths_{slug}"] = impact.by_unit["deaths"]
+        frame[f"deaths_{slug}"] = impact.median_by_unit["deaths"]
     return frame if found.grades is None else pd.concat([frame, found.grades], axis=1)
 
 
@@ -72,20 +73,19 @@ def by_group(found: Findings, sums: pd.DataFrame) -> pd.DataFrame:
 
 def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
     route = found.mapped
-    deaths = [f"deaths_{slug}" for slug in slugs(impact.name for impact in found.impacts)]
+    names = slugs(impact.name for impact in found.impacts)
+    deaths = [f"{kind}_{slug}" for slug in names for kind in ("expected_deaths", "deaths")]
     annual = ["annual_deaths"] if route else []
     frame = by_group(found, units[["population", *annual, *deaths]])
     if route:
         frame.insert(4, "individual_risk", _per_person(frame["annual_deaths"], frame["population"]))
         first = frame["group_by"] == found.exposure.groups.columns[0]
-        verdicts = {curves[0].name: curves[0].verdict for curves in route.districts}
-        if verdicts:
-            frame["verdict"] = (
-                frame["group"].map({name: verdict.zone for name, verdict in verdicts.items()}).where(first)
-            )
-            frame["max_ratio"] = (
-                frame["group"].map({name: verdict.max_ratio for name, verdict in verdicts.items()}).where(first)
-            )
+        if districts := [curves[0] for curves in route.districts]:
+            own = pd.DataFrame([{"verdict": one.zone, "max_ratio": one.max_ratio} for one in districts])
+            if route.tolls is None:
+                own["unconfirmed"] = pd.Series([one.unconfirmed for one in districts], dtype=object)
+            own.index = pd.Index([one.name for one in districts])
+            frame = frame.join(frame.loc[first, ["group"]].join(own, on="group").drop(columns="group"))
     return frame
 
 
@@ -98,54 +98,55 @@ def class_table(found: Findings, measures: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([frame, measures], axis=1).sort_values(measures.columns[0], ascending=False, ignore_index=True)
 
 
-def impact_table(found: Findings, impact: Impact) -> pd.DataFrame:
-    return pd.concat([_identity(found), impact.shaking, impact.by_unit], axis=1)
+def _both(expected: pd.DataFrame, at_median: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([expected.add_prefix("expected_"), at_median], axis=1)
 
 
 def deaths_grid(found: Findings) -> np.ndarray:
     """Whole numbers of deaths, 20 to a decade, to the power of ten past N_B,max and every curve's end."""
-    ends = [
-        j.curve.deaths.max(initial=1) if isinstance(j.curve, EventCurve) else getattr(j.curve, "max_deaths", 1)
-        for j in found.curves
-    ]
+    powers = 10.0 ** np.arange(11)
+    ends = [powers[judged.curve.rate(powers) >= NEVER].max(initial=1) * 10 for judged in found.drawn_curves]
     decades = int(np.ceil(np.log10(max(found.criteria.max_deaths * 1.5, *ends, 10))))
     return np.unique(np.logspace(0, decades, 20 * decades + 1).round())
 
 
 def extrapolated(judged: Judged, deaths: np.ndarray) -> np.ndarray:
     """Where a fitted curve lies outside the return periods of its scenarios."""
-    if judged.method != "scenarios" or judged.fit is None:
+    if judged.fit is None or judged.curve is not judged.fit.curve:
         return np.zeros(len(deaths), bool)
     low, high = (judged.fit.curve.deaths_at(period) for period in judged.fit.periods)
     return (deaths < low) | (deaths > high)
 
 
+def scenario_points(found: Findings) -> pd.DataFrame:
+    """Today's scenarios, with the `rate` at which each is drawn: its own, or that of its level of the hazard."""
+    rows = found.tables["scenarios"].drop_duplicates("scenario")
+    return rows if "rate" in rows else rows.assign(rate=1 / rows["return_period"])
+
+
+def _curve_rows(judged: Judged, kind: str, deaths: np.ndarray) -> pd.DataFrame:
+    columns = {"name": judged.name, "kind": "published" if judged.method == "published" else kind}
+    columns |= {"method": judged.method, "code_level": judged.code_level or ""}
+    frame = pd.DataFrame({**columns, "deaths": deaths, "rate": judged.curve.rate(deaths)})
+    if curve := sampled(judged.curve):
+        frame["rate_low"], frame["rate_high"] = curve.interval(deaths)
+    if not isinstance(judged.curve, Pareto):
+        frame["rate_pareto"] = judged.fit.curve.rate(deaths) if judged.fit else np.nan
+    return frame.assign(extrapolated=extrapolated(judged, deaths))
+
+
 def curve_table(found: Findings) -> pd.DataFrame:
-    deaths, parts = deaths_grid(found), []
-    options = found.mapped.options if found.mapped else []
+    deaths, route = deaths_grid(found), found.headline
+    options = route.options if route else []
     kinds = {"stock": found.curves, "option": options, "plan": [plan.confirmed for plan in found.plans]}
-    for kind, curves in kinds.items():
-        for judged in curves:
-            columns = {
-                "name": judged.name,
-                "kind": "published" if judged.method == "published" else kind,
-                "method": judged.method,
-            }
-            frame = pd.DataFrame(
-                columns | {"code_level": judged.code_level or "", "deaths": deaths, "rate": judged.curve.rate(deaths)}
-            )
-            if isinstance(judged.curve, EventCurve):
-                frame["rate_low"], frame["rate_high"] = judged.curve.interval(deaths)
-                frame["rate_pareto"] = judged.fit.curve.rate(deaths) if judged.fit else np.nan
-            parts.append(frame.assign(extrapolated=extrapolated(judged, deaths)))
-    for name, curve in ((found.events and found.events.by_model) or {}).items():
-        columns = {
-            "name": name,
-            "kind": "model",
-            "method": "events",
-            "code_level": found.routes[-1].today.code_level or "",
-        }
-        parts.append(pd.DataFrame(columns | {"deaths": deaths, "rate": curve.rate(deaths), "extrapolated": False}))
+    parts = [_curve_rows(judged, kind, deaths) for kind, curves in kinds.items() for judged in curves if judged.zone]
+    branches = {"model": route.by_model if route else {}}
+    if found.tree:
+        branches["uncertainty"] = found.tree.band | {"mean": found.tree.mean}
+    for kind, by_name in branches.items():
+        for name, curve in by_name.items():
+            assert route is not None
+            parts.append(_curve_rows(replace(route.today, name=name, curve=curve, fit=None), kind, deaths))
     frame, criteria = pd.concat(parts, ignore_index=True), found.criteria
     upper = np.where(frame["deaths"] <= criteria.max_deaths, criteria.upper(frame["deaths"]), np.nan)
     return frame.assign(alarp_upper=upper, alarp_lower=upper / BAND)
@@ -153,7 +154,7 @@ def curve_table(found: Findings) -> pd.DataFrame:
 
 def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
     tables = dict(found.tables)
-    if found.curves:
+    if found.drawn_curves:
         tables["fn_curves"] = curve_table(found)
     if found.inputs.region is None:
         return tables
@@ -164,9 +165,10 @@ def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
     if found.mapped and found.mapped.by_class is not None:
         tables["classes"] = class_table(found, pd.DataFrame({"annual_deaths": found.mapped.by_class[:, 0].sum(axis=0)}))
     for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
-        tables[f"earthquakes/{slug}/units"] = impact_table(found, impact)
-        tables[f"earthquakes/{slug}/classes"] = class_table(found, impact.by_class)
+        by_unit = _both(impact.by_unit, impact.median_by_unit)
+        tables[f"earthquakes/{slug}/units"] = pd.concat([_identity(found), impact.shaking, by_unit], axis=1)
+        tables[f"earthquakes/{slug}/classes"] = class_table(found, _both(impact.by_class, impact.median_by_class))
         if grouped:
-            sums = pd.concat([found.exposure.units["population"], impact.by_unit], axis=1)
+            sums = pd.concat([found.exposure.units["population"], by_unit], axis=1)
             tables[f"earthquakes/{slug}/groups"] = by_group(found, sums)
     return tables

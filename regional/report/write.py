@@ -37,7 +37,14 @@ def _write_report(
     write_figures(found, stage / "figures")
     if found.inputs.region is not None:
         canvas, names = Canvas.of(found.exposure), slugs(impact.name for impact in found.impacts)
-        styled = ["individual_risk", *(f"deaths_{slug}" for slug in names), "annual_deaths", "population", "vs30"]
+        styled = [
+            "individual_risk",
+            *(f"expected_deaths_{slug}" for slug in names),
+            "annual_deaths",
+            "population",
+            "vs30",
+        ]
+        styled += [f"deaths_{slug}" for slug in names]
         gis.write_units(stage / "units.gpkg", tables["units"], found.exposure, styled)
         for done, (slug, impact) in enumerate(zip(names, found.impacts, strict=True), 1):
             runner.progress("Report", done, steps)

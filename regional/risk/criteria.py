@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from regional.risk.curves import Curve, power_sum
+from regional.risk.curves import NEVER, Curve, power_sum
 
 # (a, b) of the upper line, log10 F = a - b log10 N. A new criterion is one line here.
 PRESETS = {"hong_kong": (-3.0, 1.0), "netherlands": (-3.0, 2.0)}
@@ -74,6 +74,7 @@ class Criteria:
         for start, stop in zip(starts, np.append(starts[1:], len(zone)), strict=True):
             ranges[ZONES[zone[start]]].append((int(deaths[start]), int(deaths[stop - 1])))
         beyond, worst = float(curve.rate(self.max_deaths + 1)), ZONES[zone.max()]
+        beyond = beyond if beyond >= NEVER else 0.0
         verdict = "unacceptable" if beyond > 0 and self.beyond_max == "unacceptable" else worst
         return Verdict(verdict, worst, ranges, float(ratio.max()), int(deaths[ratio.argmax()]), beyond)
 

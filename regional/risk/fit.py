@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regional.risk.curves import EventCurve, Pareto
+from regional.risk.curves import NEVER, Curve, Pareto
 
 REFERENCE_PERIOD = 2475.0
 _B_RANGE = (0.05, 10.0)
@@ -20,6 +20,9 @@ class FitChoices:
     max_deaths: float | None = None
 
 
+FREE = FitChoices()
+
+
 @dataclass(frozen=True)
 class Fit:
     """`periods` spans the data: outside it the curve is extrapolated. `notes` say what the data do not determine."""
@@ -27,6 +30,7 @@ class Fit:
     curve: Pareto
     periods: tuple[float, float]
     notes: tuple[str, ...]
+    b_at_limit: bool = False
 
 
 def fit_pareto(
@@ -37,17 +41,16 @@ def fit_pareto(
     choices: FitChoices,
     runs_out: bool = False,
 ) -> Fit | None:
-    """Fit to points that are alternatives at each return period; None if no point has any deaths.
+    """Fit to the weighted mean of the points at each return period, where that is 1 or more; None if it never is.
 
     A free N_max lies between the largest point and the `ceiling`, the deaths with every building at complete damage.
     `runs_out` says that the long return periods lack scenarios, which bends the points over: the ceiling serves then.
     """
-    used = deaths > 1e-9
-    if not used.any():
+    periods, level = np.unique(return_period, return_inverse=True)
+    means = np.bincount(level, weight * deaths) / np.maximum(np.bincount(level, weight), 1e-300)
+    if not (used := means >= 1).any():
         return None
-    periods, level = np.unique(return_period[used], return_inverse=True)
-    # The squares about each period's weighted mean do not depend on the curve, so fitting the means is the same fit.
-    target = np.bincount(level, weight[used] * np.log(deaths[used])) / np.bincount(level, weight[used])
+    periods, target = periods[used], np.log(means[used])
     largest = max(float(deaths.max()), choices.reference_deaths or 0.0) * 1.001
     ceiling, b, top, notes = max(ceiling, largest * 1.001), choices.b, choices.max_deaths, []
     if b is None and len(periods) < 2:
@@ -76,11 +79,11 @@ def fit_pareto(
     if top is None and not tops[0] + 1e-3 < best[2] < tops[1] - 1e-3:
         bound = "the physical ceiling" if best[2] > tops.mean() else "the largest point"
         notes.append(f"the data do not determine N_max, which stops at {bound}")
-    if b is None and not slopes[0] + 1e-3 < best[1] < slopes[1] - 1e-3:
+    if b_at_limit := b is None and not slopes[0] + 1e-3 < best[1] < slopes[1] - 1e-3:
         notes.append("the data do not determine b, which stops at its limit")
     reference = choices.reference_deaths or float(np.exp(best[2] - best[0]))
     curve = Pareto(reference, b or float(np.exp(best[1])), top or float(np.exp(best[2])))
-    return Fit(curve, (float(periods[0]), float(periods[-1])), tuple(notes))
+    return Fit(curve, (float(periods[0]), float(periods[-1])), tuple(notes), b_at_limit)
 
 
 def _least_squares(
@@ -101,11 +104,16 @@ def _least_squares(
     return best
 
 
-def fit_events(curve: EventCurve, ceiling: float) -> Fit | None:
-    """Fit to the events' own curve, three points a decade, from one death to the tenth deadliest event."""
-    if len(curve.deaths) < 10 or curve.deaths[-10] <= 1:
+def fit_curve(curve: Curve, longest_period: float, ceiling: float, choices: FitChoices = FREE) -> Fit | None:
+    """Fit to a computed curve, three points a decade, from one death to the longest period that it can be trusted."""
+    if not (first := float(curve.rate(1))) or longest_period * first < 2:
         return None
-    shortest, longest = 1 / curve.rate([1, curve.deaths[-10]])
-    periods = np.geomspace(shortest, longest, int(3 * np.log10(longest / shortest)) + 2)
+    periods = np.geomspace((1 + 1e-9) / first, longest_period, int(3 * np.log10(longest_period * first)) + 2)
     deaths = np.array([curve.deaths_at(period) or 0.0 for period in periods])
-    return fit_pareto(periods, deaths, np.ones(len(periods)), ceiling, FitChoices())
+    return fit_pareto(periods, deaths, np.ones(len(periods)), ceiling, choices)
+
+
+def trusted_period(curve: Curve, deaths: np.ndarray) -> float:
+    """The return period of the tenth deadliest of a curve's events, or of 3 deaths if that is more."""
+    rate = float(curve.rate(max(np.partition(deaths, -10)[-10], 3.0))) if len(deaths) >= 10 else 0.0
+    return 1 / max(rate, NEVER) if rate else 0.0

@@ -1,6 +1,6 @@
-"""What one field of shaking does: casualties, damage, homes lost and repair cost, by unit and by class."""
+"""What one earthquake does: casualties, damage, homes lost and repair cost, by unit and by class."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from exposure.classes import BuildingClass
 from exposure.model import Exposure, Period
 from regional.damage.casualties import OUTCOMES
 from regional.damage.vulnerability import Vulnerability
+from regional.risk.scatter import MedianField
 
 # Hazus takes every completely damaged dwelling as uninhabitable, and most extensively damaged blocks of flats.
 _HOUSES = ("W1", "MH")
@@ -18,30 +19,65 @@ def assess_impact(
     exposure: Exposure,
     periods: Sequence[Period],
     vulnerability: Vulnerability,
-    fields: Sequence[tuple[float, Mapping[str, np.ndarray]]],
-    magnitude: float,
+    fields: Sequence[tuple[float, MedianField]],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tables by unit and by class, as the weighted mean over fields. What the inputs cannot give has no column."""
     by_unit: dict[str, np.ndarray] = {}
     by_class: dict[str, np.ndarray] = {}
-    for weight, motion in fields:
-        for c, building in enumerate(exposure.classes):
-            response = vulnerability.fragility.response(building, motion, magnitude)
-            states = vulnerability.fragility.probabilities(building, response)
-            measures = _casualties(vulnerability, building, states, [(p, p.people[:, c]) for p in periods])
-            if vulnerability.has_damage_states:
-                complete = vulnerability.complete(building, response)
-                flats = vulnerability.is_hazus and building.type not in _HOUSES
-                lost = complete + (vulnerability.uninhabitable_extensive * states[:, 2] if flats else 0)
-                measures["displaced"] = exposure.residents[:, c] * lost
-                if exposure.buildings is not None:
-                    measures |= _buildings(vulnerability, states, complete, exposure.buildings[:, c])
-            if exposure.values is not None and vulnerability.has_repair_costs(exposure.classes):
-                measures |= _repairs(vulnerability, building, response, exposure.values[exposure.values["class"] == c])
-            for name, values in measures.items():
-                by_unit[name] = by_unit.get(name, 0) + weight * values
-                by_class.setdefault(name, np.zeros(len(exposure.classes)))[c] += weight * values.sum()
+    for c in range(len(exposure.classes)):
+        units, measures = _of_class(exposure, c, periods, vulnerability, fields)
+        for name, values in measures.items():
+            by_unit.setdefault(name, np.zeros(len(exposure.units)))[units] += values
+            by_class.setdefault(name, np.zeros(len(exposure.classes)))[c] = values.sum()
     return pd.DataFrame(by_unit), pd.DataFrame(by_class)
+
+
+def _of_class(
+    exposure: Exposure,
+    c: int,
+    periods: Sequence[Period],
+    vulnerability: Vulnerability,
+    fields: Sequence[tuple[float, MedianField]],
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """The units that have a class, and what it suffers in each."""
+    building, fragility = exposure.classes[c], vulnerability.fragility
+    worth = _worth(exposure, c) if vulnerability.has_repair_costs(exposure.classes) else None
+    counts = [] if exposure.buildings is None else [exposure.buildings[:, c]]
+    held = [exposure.residents[:, c], *(period.people[:, c] for period in periods), *counts, *(worth or {}).values()]
+    units = np.flatnonzero(np.any(held, axis=0))
+
+    def outcomes(response: np.ndarray) -> np.ndarray:
+        repairs = [vulnerability.repair_ratios(building, response, occupancy) for occupancy in worth or ()]
+        return np.concatenate([fragility.probabilities(building, response), *repairs], axis=-1)
+
+    means = np.sum([weight * field.mean(fragility, building, outcomes, units) for weight, field in fields], axis=0)
+    states, repairs = np.split(means, [len(fragility.states)], axis=1)
+    measures = _casualties(vulnerability, building, states, [(p, p.people[units, c]) for p in periods])
+    if vulnerability.has_damage_states:
+        complete = vulnerability.complete_among(states)
+        flats = vulnerability.is_hazus and building.type not in _HOUSES
+        lost = complete + (vulnerability.uninhabitable_extensive * states[:, 2] if flats else 0)
+        measures["displaced"] = exposure.residents[units, c] * lost
+        if exposure.buildings is not None:
+            measures |= _buildings(vulnerability, states, complete, exposure.buildings[units, c])
+    if worth is not None:
+        cost = np.zeros((len(units), 2))
+        for k, value in enumerate(worth.values()):
+            cost += repairs[:, 2 * k : 2 * k + 2] * value[units, None]
+        measures |= {"repair_cost": cost.sum(axis=1), "repair_structural": cost[:, 0]}
+        measures["repair_nonstructural"] = cost[:, 1]
+    return units, measures
+
+
+def _worth(exposure: Exposure, c: int) -> dict[str, np.ndarray] | None:
+    """A class's value in each unit, by occupancy."""
+    if exposure.values is None:
+        return None
+    own = exposure.values[exposure.values["class"] == c]
+    return {
+        str(occupancy): np.bincount(rows["unit"], rows["value"], len(exposure.units))
+        for occupancy, rows in own.groupby("occupancy")
+    }
 
 
 def _casualties(
@@ -56,7 +92,7 @@ def _casualties(
     if vulnerability.casualties.uses_indoor_share:
         for place, counts in zip(("indoors", "outdoors"), hurt, strict=True):
             measures |= {f"{name}_{place}": counts[:, k] for k, name in enumerate(OUTCOMES[:4])}
-    return {name: values for name, values in measures.items() if not np.isnan(values).all()}
+    return {name: values for name, values in measures.items() if len(values) and not np.isnan(values).all()}
 
 
 def _buildings(
@@ -67,14 +103,3 @@ def _buildings(
     if vulnerability.is_hazus:
         shares |= {"complete": complete, "collapsed": shares.pop("collapse")}
     return {f"buildings_{state}": count * share for state, share in shares.items()}
-
-
-def _repairs(
-    vulnerability: Vulnerability, building: BuildingClass, response: np.ndarray, values: pd.DataFrame
-) -> dict[str, np.ndarray]:
-    cost = np.zeros((len(response), 2))
-    for occupancy, rows in values.groupby("occupancy"):
-        units = rows["unit"].to_numpy()
-        ratios = vulnerability.repair_ratios(building, response[units], str(occupancy))
-        np.add.at(cost, units, ratios * rows["value"].to_numpy()[:, None])
-    return {"repair_cost": cost.sum(axis=1), "repair_structural": cost[:, 0], "repair_nonstructural": cost[:, 1]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,36 +12,47 @@ from regional.risk.kernel import Rate
 from scenarios.hazard import HazardCurve
 
 _RAREST = 1e-9
+COMMONEST = 1.0  # a year
+
+
+class Annual(NamedTuple):
+    """A mean, the part of it from beyond the curve's rare end, and the most that it misses before its frequent end."""
+
+    mean: float
+    extrapolated: float
+    missed: float
+
+    @property
+    def extrapolated_share(self) -> float:
+        return self.extrapolated / max(self.mean, 1e-300)
+
+    @property
+    def missed_share(self) -> float:
+        return self.missed / max(self.mean + self.missed, 1e-300)
 
 
 @dataclass(frozen=True)
 class Spectra:
     """Uniform hazard spectra at closely spaced rates: each stands for a slice `rate` of the hazard.
 
-    `extrapolated` marks those beyond the end of the curves, which continue along their last log-log slope.
+    Past its ends a curve continues along its log-log slope there. The slices beyond the rare end are `extrapolated`,
+    and count. Those before the frequent end are `uncounted`: real curves flatten there, so they are an upper bound.
     """
 
     motion: dict[str, np.ndarray]
     rate: np.ndarray
     extrapolated: np.ndarray
+    uncounted: np.ndarray
 
     @classmethod
     def from_curves(cls, curves: Mapping[str, HazardCurve]) -> "Spectra":
-        commonest = min(curve.rates.max() for curve in curves.values())
-        edges = np.geomspace(commonest, _RAREST, 600)
+        first = min(curve.rates.max() for curve in curves.values())
+        edges = np.append(np.geomspace(max(COMMONEST, first), first, 101)[:-1], np.geomspace(first, _RAREST, 600))
         middle = np.sqrt(edges[:-1] * edges[1:])
-        motion, extrapolated = {}, np.zeros(len(middle), bool)
-        for imt, curve in curves.items():
-            levels, rates = curve.levels[curve.rates > 0], curve.rates[curve.rates > 0]
-            slope = np.log(levels[-1] / levels[-2]) / np.log(rates[-1] / rates[-2])
-            beyond = middle < rates[-1]
-            motion[imt] = np.where(beyond, levels[-1] * (middle / rates[-1]) ** slope, curve.level_at(middle))
-            extrapolated |= beyond
-        return cls(motion, -np.diff(edges), extrapolated)
+        motion = {imt: curve.extended_level_at(middle) for imt, curve in curves.items()}
+        rarest = max(curve.rates[curve.rates > 0][-1] for curve in curves.values())
+        return cls(motion, -np.diff(edges), middle < rarest, np.arange(len(middle)) < 100)
 
-    def annual(
-        self, fragility: Fragility, building: BuildingClass, rate: Rate, magnitude: float
-    ) -> tuple[float, float]:
-        """The annual mean of `rate`, and the share of it that comes from the extrapolated hazard."""
+    def annual(self, fragility: Fragility, building: BuildingClass, rate: Rate, magnitude: float) -> Annual:
         parts = rate(building, fragility.response(building, self.motion, magnitude)) * self.rate
-        return float(parts.sum()), float(parts[self.extrapolated].sum() / max(parts.sum(), 1e-300))
+        return Annual(*(float(parts[rows].sum()) for rows in (~self.uncounted, self.extrapolated, self.uncounted)))

@@ -28,6 +28,11 @@ def _origin(imt: str) -> float:
     return float(np.log(1e-2 if imt == "PGV" else 1e-4))
 
 
+def motion_grid(imt: str) -> np.ndarray:
+    """Where losses are tabulated, in even steps of the logarithm. At the first node and below there is no loss."""
+    return np.exp(_origin(imt) + _STEP * np.arange(_NODES))
+
+
 @inner_kernel
 def _tabulate(grid: np.ndarray, drivers: np.ndarray, rates: np.ndarray, columns: np.ndarray, out: np.ndarray) -> None:
     """Fill (nodes, value and step, columns) from each column's rising motions and its rates at them."""
@@ -138,15 +143,21 @@ class LossTables:
     """Rates of several stocks against motion, built once for each magnitude. Safe to share between threads."""
 
     def __init__(
-        self, fragility: Fragility, stocks: Sequence[Stock], imts: Sequence[str], rates: Sequence[Rate]
+        self,
+        fragility: Fragility,
+        stocks: Sequence[Stock],
+        imts: Sequence[str],
+        rates: Sequence[Rate],
+        factors: Sequence[float] | None = None,
     ) -> None:
-        """`rates` has one function for each stock."""
+        """Each stock has one of `rates`, and one of `factors` that multiplies the motion."""
         self.fragility, self.stocks, self.imts = fragility, tuple(stocks), tuple(imts)
         classes = -(-len(stocks[0]) // LANES) * LANES
         self._width = len(stocks) * classes
         self._columns = {s * classes + c: one for s, stock in enumerate(stocks) for c, one in enumerate(stock)}
         self._rates = np.array([rates[at // classes](one, fragility.axis(one)) for at, one in self._columns.items()])
-        self._grids = [np.exp(_origin(imt) + _STEP * np.arange(_NODES)) for imt in imts]
+        self._factors = np.repeat(np.ones(len(stocks)) if factors is None else factors, len(stocks[0]))
+        self._grids = [motion_grid(imt) for imt in imts]
         self._tables: dict[float, np.ndarray] = {}
 
     def __getstate__(self) -> dict:
@@ -162,13 +173,14 @@ class LossTables:
         return table
 
     def _build(self, magnitude: float) -> np.ndarray:
-        drivers = [self.fragility.drivers(building, magnitude) for building in self._columns.values()]
+        by_class = {one: self.fragility.drivers(one, magnitude) for one in set(self._columns.values())}
+        drivers = [by_class[building] for building in self._columns.values()]
         table, columns = np.zeros((len(self.imts), _NODES, 2, self._width), np.float32), np.array(list(self._columns))
         for k, imt in enumerate(self.imts):
             reads = np.array([imt in own for own in drivers])
             table[k, :, 0, columns[~reads]] = _UNREAD
             if reads.any():
-                motions = np.array([own[imt] for own in drivers if imt in own])
+                motions = np.array([own[imt] for own in drivers if imt in own]) / self._factors[reads, None]
                 _tabulate(self._grids[k], motions, self._rates[reads], columns[reads], table[k])
         return table
 

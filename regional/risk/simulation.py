@@ -141,12 +141,6 @@ class Job:
     def combine(self, blocks: Iterable[Tally]) -> Tally:
         """Sum the blocks in their order, so that rounding is the same however they were run."""
         whole = self.counter.start(len(self.rate))
-        savings = [whole.savings]
         for number, block in enumerate(blocks):
-            whole.totals[number * BLOCK_EVENTS : (number + 1) * BLOCK_EVENTS] = block.totals
-            savings.append(block.savings)
-            whole.by_unit += block.by_unit
-            whole.by_class += block.by_class
-            whole.histogram += block.histogram
-        whole.savings = np.concatenate(savings)
+            whole.take_in(block, number * BLOCK_EVENTS)
         return whole

@@ -14,7 +14,7 @@ from regional.errors import Log, refusal, some, suggest
 from regional.readers.files import limits
 from regional.readers.files.tables.table import key_of
 from regional.risk.kernel import Stock
-from regional.risk.tally import Layout, Move
+from regional.risk.tally import Layout, Move, Treatment
 from regional.routes.stocks import PricedOption, Stocks
 from regional.settings.decisions import Option, Retrofit
 from regional.study import Study
@@ -24,6 +24,7 @@ def build_stocks(study: Study, exposure: Exposure, vulnerability: Vulnerability,
     stocks = Stocks.today(exposure)
     if not study.has_stock_curve:
         return stocks
+    stocks.buildings = exposure.buildings
     replacements = hazus.REPLACEMENTS | study.vulnerability.replacements
     retrofits = _Retrofits(exposure, vulnerability.fragility, replacements, log)
     wanted = {
@@ -59,7 +60,7 @@ def build_stocks(study: Study, exposure: Exposure, vulnerability: Vulnerability,
     with log.stage():
         for option, mask in zip(study.option, inside, strict=True):
             with log.collecting():
-                options.append(retrofits.option(stocks, option, mask, first))
+                options.append(Treatment(retrofits.option(stocks, option, mask, first), 1 - option.deaths_averted))
         candidates = []
         for measure in study.plan.measure if study.plan else ():
             with log.collecting():

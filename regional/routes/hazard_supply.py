@@ -149,9 +149,15 @@ class HazardSupply:
         method = self.study.soil.amplification if self.study.soil else "ss14"
         return replace(rock, motion=moved_to_soil(rock.motion, self.rock_vs30, vs30, method))
 
-    def warn_extrapolated(self, what: str, share: float) -> None:
-        if share > 0.1:
+    def warn_of_ends(self, what: str, extrapolated: float, missed: float) -> None:
+        """The shares of an integral that come from past the curve's rare end, and that its frequent end may miss."""
+        if extrapolated > 0.1:
             self.log.warn(
-                f"Typically {percent(share)} of {what} comes from beyond the end of the hazard curve, extended "
+                f"About {percent(extrapolated)} of {what} comes from beyond the end of the hazard curve, extended "
                 "along its last slope. Give a longer curve, or let the sources supply it."
+            )
+        if missed > 0.1:
+            self.log.warn(
+                f"Up to {percent(missed)} of {what} may be missing, because the hazard curve leaves out frequent, weak "
+                "shaking. Give it from a return period of about 10 years, or let the sources supply it."
             )

@@ -10,7 +10,6 @@ from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log, refusal
 from regional.execution.runner import Runner
 from regional.readers.files import limits
-from regional.risk.curves import EventCurve
 from regional.risk.region import Region
 from regional.risk.simulation import Fields, Job, SourceFields
 from regional.risk.tally import Counter, Tally
@@ -75,8 +74,9 @@ class Sample:
     ) -> Tally:
         return self.count(step, stocks.counter(self.suited(vulnerability), exposure.periods_at(None)), runner)
 
-    def curve(self, deaths: np.ndarray) -> EventCurve:
-        return EventCurve(deaths, self.rate, self.events.draws if self.events else None)
+    @property
+    def draws(self) -> int | None:
+        return self.events.draws if self.events else None
 
     def on_other_soil(self, amplification: str) -> "Sample":
         """The same events and residuals, with another method of amplifying."""

@@ -10,8 +10,10 @@ import pandas as pd
 from exposure.classes import CODE_LEVELS
 from exposure.model import Exposure, Period
 from regional.damage.vulnerability import Vulnerability
+from regional.risk.collapses import BuildingSizes
 from regional.risk.kernel import LossTables, Stock
-from regional.risk.tally import Counter, Layout
+from regional.risk.tally import Columns, Counter, Layout, Tally
+from regional.risk.whole_deaths import SINGLE_DEATHS, TollChances
 from regional.settings.decisions import Option
 
 AS_BUILT = "as_built"
@@ -26,9 +28,21 @@ class PricedOption:
     people: float
 
 
+@dataclass(frozen=True)
+class Variant:
+    """Today's stock with other fragility curves on the same capacity, and with a factor on the shaking."""
+
+    vulnerability: Vulnerability
+    shaking: float
+
+
 @dataclass
 class Stocks:
-    """`levels` names the reported stocks, today's first. `candidates` describes the layout's, row by row."""
+    """`levels` names the reported stocks, today's first. `candidates` describes the layout's, row by row.
+
+    `buildings` has their number by unit and class, where that is known and curves are wanted. `variants` are counted
+    in the same pass over the fields.
+    """
 
     stocks: list[Stock]
     levels: list[str]
@@ -37,6 +51,8 @@ class Stocks:
     options: list[PricedOption] = field(default_factory=list)
     candidates: pd.DataFrame = field(default_factory=pd.DataFrame)
     measures: tuple[str, ...] | None = None
+    buildings: np.ndarray | None = None
+    variants: tuple[Variant, ...] = ()
 
     @classmethod
     def today(cls, exposure: Exposure) -> "Stocks":
@@ -47,6 +63,13 @@ class Stocks:
     def district_of_unit(self) -> np.ndarray:
         return self.layout.district_of_zone[self.layout.zone]
 
+    def reported_only(self, keep_buildings: bool = False) -> "Stocks":
+        """Just the region's totals for today's stock and the code levels."""
+        layout, buildings = Layout.plain(len(self.layout.zone), self.layout.reported), self.buildings
+        return Stocks(
+            self.stocks[: layout.reported], self.levels, layout, buildings=buildings if keep_buildings else None
+        )
+
     def index(self, stock: Stock) -> int:
         if stock not in self.stocks:
             self.stocks.append(stock)
@@ -56,24 +79,49 @@ class Stocks:
         """The measures of shaking in the fields: those that the stocks need, unless `measures` fixes more."""
         return self.measures or vulnerability.imts(building for stock in self.stocks for building in stock)
 
-    def counter(self, vulnerability: Vulnerability, periods: Sequence[Period]) -> Counter:
-        """Counts deaths."""
-        imts = self.imts(vulnerability)
+    def counter(self, vulnerability: Vulnerability, periods: Sequence[Period], factor: float = 1.0) -> Counter:
+        """Counts deaths, with the shaking multiplied by `factor`."""
+        columns = [(stock, vulnerability.deaths, factor) for stock in self.stocks]
+        collapses = None if self.buildings is None else len(columns) if vulnerability.has_damage_states else 0
+        if collapses:
+            judged = self.stocks[: self.layout.judged_stocks]
+            columns += [(stock, vulnerability.collapse_deaths, factor) for stock in judged]
+        columns += [(self.stocks[0], one.vulnerability.deaths, factor * one.shaking) for one in self.variants]
+        stocks, rates, factors = zip(*columns, strict=True)
         tables = [
             LossTables(
                 vulnerability.fragility,
-                self.stocks,
-                imts,
-                [partial(vulnerability.deaths, indoors=p.indoors)] * len(self.stocks),
+                stocks,
+                self.imts(vulnerability),
+                [partial(rate, indoors=period.indoors) for rate in rates],
+                factors,
             )
-            for p in periods
+            for period in periods
         ]
-        return Counter(tables, periods, self.layout)
+        return Counter(tables, periods, self.layout, Columns(len(self.stocks), collapses, len(self.variants)))
 
-    def mitigated(self, totals: np.ndarray) -> np.ndarray:
-        """Deaths by (event, reported stock or option), less the share that each option's other measures avert."""
-        kept = [1 - option.settings.deaths_averted for option in self.options]
-        return totals * np.append(np.ones(self.layout.reported), kept)
+    def chances(
+        self, tally: Tally, vulnerability: Vulnerability, periods: Sequence[Period]
+    ) -> tuple[list[TollChances], list[list[TollChances]]]:
+        """How expected deaths turn into whole ones: for each of the tally's totals, and by district and stock."""
+        layout, districts = self.layout, range(len(tally.histogram))
+        if self.buildings is None:
+            return [SINGLE_DEATHS] * len(tally.mix), [[SINGLE_DEATHS] * layout.reported for _ in districts]
+        lethality = np.array(
+            [
+                [sum(p.weight * vulnerability.death_given_collapse(one, p.indoors) for p in periods) for one in stock]
+                for stock in self.stocks[: layout.judged_stocks]
+            ]
+        )
+        correlation = vulnerability.collapse_correlation
+        sizes = BuildingSizes.of(periods, self.buildings, np.zeros(len(layout.zone), int))
+        whole = [sizes.chances(0, mix, lethality, correlation) for mix in tally.mix]
+        if districts:
+            sizes = BuildingSizes.of(periods, self.buildings, self.district_of_unit)
+        return whole, [
+            [sizes.chances(d, mix, lethality[s, None], correlation) for s, mix in enumerate(tally.district_mix[d])]
+            for d in districts
+        ]
 
     def ceilings(self, vulnerability: Vulnerability, periods: Sequence[Period]) -> np.ndarray:
         """Deaths with every building at complete damage, shape (zones, stocks, classes)."""

@@ -185,6 +185,7 @@ class Vulnerability(Section):
     sampled_beta: Annotated[float, Field(ge=0.1, le=1.5)] | None = None
     replacements: dict[str, str] = {}
     uninhabitable_extensive: Share = 0.9
+    collapse_correlation: Annotated[float, Field(ge=0, le=0.95)] = 0.3
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

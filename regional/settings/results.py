@@ -18,6 +18,7 @@ from regional.settings.base import (
     Rake,
     Scaling,
     Section,
+    Share,
     Time,
     Vs30,
 )
@@ -34,7 +35,7 @@ _FORMS = {
     "fault": (("magnitude",), ("hypocentre_depth_km",)),
     "epicentre": (("magnitude",), (*_PLANE, "strike", "hypocentre_depth_km", "scaling")),
     "rupture": ((), ()),
-    "shakemap": ((), ("magnitude", "uncertainty")),
+    "shakemap": ((), ("magnitude", "uncertainty", "sigma")),
 }
 
 
@@ -47,6 +48,7 @@ class Earthquake(Section):
     rupture: str | None = None
     shakemap: str | None = None
     uncertainty: str | None = None
+    sigma: Annotated[Number, Field(ge=0, le=1.5)] | None = None
     strike: Annotated[float, Field(ge=0, le=360)] | None = None
     dip: Dip | None = None
     dip_direction: str | float | None = None
@@ -70,6 +72,8 @@ class Earthquake(Section):
         every = {key for keys in _FORMS.values() for key in (*keys[0], *keys[1])}
         if unused := self.given(*sorted(every - {*needed, *optional})):
             raise ValueError(f"{', '.join(unused)} would have no effect beside {form}. Remove that")
+        if self.uncertainty and self.sigma is not None:
+            self.require_one("uncertainty", "sigma")
         if 0 < self.samples < 100:
             raise ValueError("under 100 samples give no reliable range. Use at least 100, or 0 for none")
         return self
@@ -90,12 +94,20 @@ class Fit(Section):
 
 
 class Scenarios(HazardFile):
+    method: Literal["rated", "paper"] | None = None
     rate_correction: Annotated[Number, Field(gt=0, le=1)] | Literal["computed"] | None = None
     code_levels: list[CodeLevel] = []
     return_periods: Annotated[list[Annotated[float, Field(ge=1)]], Field(max_length=200)] = []
     hazard_vs30: Vs30 = 760.0
     imt: str = "SA(0.3)"
     fit: Fit = Fit()
+
+    @property
+    def is_rated(self) -> bool:
+        """The paper's procedure is the default with a hazard file or a correction, which only it uses."""
+        if self.method:
+            return self.method == "rated"
+        return not self.hazard_curve and self.rate_correction is None
 
 
 class Hazard(Section):
@@ -161,3 +173,11 @@ class Sensitivity(Section):
     damping_factor: Annotated[float, Field(gt=1, le=2)] = 1.3
     rate_correction_factor: Annotated[float, Field(gt=1, le=10)] = 2.0
     criteria_factor: Annotated[float, Field(gt=1, le=100)] = 10.0
+
+
+class Uncertainty(Section):
+    """How little is known: standard deviations of the logarithm, and the weight of the wide fragility curves."""
+
+    shaking_sigma: Annotated[Number, Field(ge=0, le=1.5)] = 0.3
+    toll_sigma: Annotated[Number, Field(ge=0, le=2.5)] = 0.7
+    wide_weight: Share = 0.5

@@ -1,7 +1,7 @@
-"""[[earthquake]]: what one earthquake does at its median shaking, and the range around that."""
+"""[[earthquake]]: what one earthquake is expected to do, and the range around that."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,12 @@ from regional.readers.hazard.shakemap import ShakeMap
 from regional.readers.vulnerability import with_pga_curves
 from regional.risk.impact import assess_impact
 from regional.risk.region import Region
+from regional.risk.scatter import MedianField, ScatteredShaking
 from regional.risk.simulation import Fields, Job, RuptureFields, ScatteredField
 from regional.routes.sampling import models_for, with_sampled_betas
 from regional.routes.stocks import Stocks
 from regional.steps.step import Found, Step
-from regional.wording import figures, percent
+from regional.wording import percent
 from scenarios.fields.residuals import Residuals
 from scenarios.fields.sampler import FieldSampler
 from scenarios.geometry.sphere import Sites
@@ -33,7 +34,8 @@ DEATH_BANDS = (0, 1, 10, 100, 1_000, 10_000, 100_000)
 
 @dataclass(frozen=True)
 class Impact:
-    """`shaking` is the median motion at each unit; `samples` has the deaths in each sampled field."""
+    """`by_unit` and `by_class` are means over the scatter of shaking, and those named `median_` are for the median
+    field. `shaking` is the median motion at each unit; `samples` has the deaths in each sampled field."""
 
     quake: Earthquake
     medians: "Medians"
@@ -41,6 +43,8 @@ class Impact:
     shaking: pd.DataFrame
     by_unit: pd.DataFrame
     by_class: pd.DataFrame
+    median_by_unit: pd.DataFrame
+    median_by_class: pd.DataFrame
     samples: np.ndarray | None
 
     @property
@@ -48,8 +52,12 @@ class Impact:
         return self.quake.settings.name
 
     @property
-    def totals(self) -> dict[str, float]:
+    def expected(self) -> dict[str, float]:
         return {str(name): float(total) for name, total in self.by_unit.sum().items()}
+
+    @property
+    def at_median(self) -> dict[str, float]:
+        return {str(name): float(total) for name, total in self.median_by_unit.sum().items()}
 
     @property
     def percentiles(self) -> dict[str, float] | None:
@@ -89,6 +97,27 @@ class Medians:
             (weight, shaking.median_field(quake.rupture, sites, self.imts)[0])
             for shaking, weight in self.models.branches(quake.region)
         ]
+
+    def scattered(self, sites: Sites) -> list[tuple[float, ScatteredShaking]]:
+        """Each model's weight, and its median field with the scatter around it."""
+        quake, found = self.quake, []
+        for (weight, field), (sigma, tau) in zip(self.fields(sites), self._scatter(sites), strict=True):
+            shares = tau.mean(axis=1) / np.maximum(sigma.mean(axis=1), 1e-12)
+            ln_median, spread, tau_share = (dict(zip(self.imts, one, strict=True)) for one in (field, sigma, shares))
+            found.append((weight, ScatteredShaking(ln_median, quake.magnitude, spread, tau_share, TRUNCATION)))
+        return found
+
+    def _scatter(self, sites: Sites) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each model's sigma and tau, shape (measures, sites). A ShakeMap's earthquake has happened: it has no tau."""
+        quake = self.quake
+        if quake.shakemap is not None:
+            sigma = np.array([quake.shakemap.sigma_at(imt, sites.lon, sites.lat) for imt in self.imts])
+            return [(sigma, np.zeros_like(sigma))]
+        assert quake.rupture is not None and self.models is not None
+        parts = [
+            shaking.scatter_field(quake.rupture, sites, self.imts) for shaking, _ in self.models.branches(quake.region)
+        ]
+        return [(np.hypot(tau[0], phi[0]), tau[0]) for tau, phi in parts]
 
     def table(self, sites: Sites) -> pd.DataFrame:
         """The weighted geometric mean over models, in columns such as sa03_g; NaN outside a ShakeMap."""
@@ -148,6 +177,18 @@ def _check_shakemap(quake: Earthquake, shakemap: ShakeMap, needed: Sequence[str]
     if missing := [imt for imt in needed if imt not in shakemap.motion.layers]:
         cause = f"the ShakeMap has no {some(missing)}, which the damage model needs"
         raise refusal(quake.key, cause, "Use a grid that has it")
+    if not shakemap.sigma.layers:
+        log.assume(f'The shaking of "{quake.settings.name}" has a sigma of {shakemap.stated_sigma:g} about its map.')
+        if quake.settings.sigma is None:
+            log.warn(
+                f'The ShakeMap of "{quake.settings.name}" has no uncertainty column, so its toll and range rest on an '
+                f"assumed sigma of {shakemap.stated_sigma:g}. Give its uncertainty.xml, or set sigma."
+            )
+    elif set(needed) - shakemap.sigma.layers.keys():
+        log.assume(
+            f'The ShakeMap of "{quake.settings.name}" gives uncertainty for {", ".join(shakemap.sigma.layers)} only, '
+            f"which serves for {', '.join(needed)}."
+        )
     outside = np.isnan(shakemap.motion.at(needed[0], region.sites.lon, region.sites.lat))
     if outside.all():
         remedy = "Check the CRS, and whether longitude and latitude are swapped"
@@ -189,11 +230,17 @@ def _impact(
     quake: Earthquake, region: Region, vulnerability: Vulnerability, models: ModelSet | None, runner: Runner, log: Log
 ) -> Impact:
     exposure, periods = region.exposure, _periods(quake, region.exposure)
+    if quake.rupture is not None and models is not None:
+        models = models_for(models, quake.settings.correlation, log)
     medians = Medians(quake, models, _mapped_imts(quake, vulnerability.imts(exposure.classes), models))
-    motions = [
-        (weight, dict(zip(medians.imts, np.exp(field), strict=True))) for weight, field in medians.fields(region.sites)
-    ]
-    by_unit, by_class = assess_impact(exposure, periods, vulnerability, motions, quake.magnitude)
+    fields, sampled = medians.scattered(region.sites), with_sampled_betas(vulnerability, log)
+    expected = assess_impact(exposure, periods, sampled, fields)
+    unscattered = [(weight, MedianField(field.ln_median, field.magnitude)) for weight, field in fields]
+    at_median = assess_impact(exposure, periods, vulnerability, unscattered)
+    log.assume(
+        "An earthquake's expected figures are means over the scatter of its shaking. Its median-field figures, in the "
+        "CSV files, can be far higher in weak shaking, and lower in strong."
+    )
     if vulnerability.has_damage_states:
         share = percent(vulnerability.uninhabitable_extensive)
         flats = f", and {share} of those in extensively damaged buildings other than timber houses"
@@ -205,62 +252,35 @@ def _impact(
                 log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
             for phrase in shaking.outside_range(quake.rupture.magnitude, distance, np.empty(0)):
                 log.warn(f'{shaking.model.name} is used outside its range for "{quake.settings.name}": {phrase}.')
-    samples = _sample(medians, region, vulnerability, periods, runner, log) if quake.settings.samples else None
+    samples = _sample(medians, fields[0][1], region, sampled, periods, runner) if quake.settings.samples else None
     time = periods[0].name if len(periods) == 1 else "average"
-    impact = Impact(quake, medians, time, medians.table(region.sites), by_unit, by_class, samples)
-    deaths, spread = impact.totals["deaths"], impact.percentiles
-    if spread and deaths >= 0.5 and not spread["p05"] <= deaths <= spread["p95"]:
-        cause = (
-            "the published Hazus betas give weak shaking a heavier tail than sampling does"
-            if deaths > spread["p95"]
-            else "scatter raises the deaths"
-        )
-        log.warn(
-            f'"{impact.name}": the median-field figure, {figures(deaths)} deaths, is outside the sampled range of '
-            f"{figures(spread['p05'])} to {figures(spread['p95'])}, because {cause}. Plan for both."
-        )
-    return impact
+    return Impact(quake, medians, time, medians.table(region.sites), *expected, *at_median, samples)
 
 
 def _sample(
     medians: Medians,
+    first: ScatteredShaking,
     region: Region,
     vulnerability: Vulnerability,
     periods: tuple[Period, ...],
     runner: Runner,
-    log: Log,
-) -> np.ndarray | None:
+) -> np.ndarray:
+    """The deaths in each sampled field. `first` is the first model's field, or the ShakeMap."""
     quake, sites, stocks = medians.quake, region.sites, Stocks.today(region.exposure)
     settings, imts = quake.settings, stocks.imts(vulnerability)
     count, rng = settings.samples, np.random.default_rng(settings.seed)
-    if quake.shakemap is not None and not quake.shakemap.sigma.layers:
-        log.warn(
-            f'The ShakeMap of "{settings.name}" has no uncertainty column, so there is no range. Give its '
-            "uncertainty.xml."
-        )
-        return None
     residuals = Residuals(sites, imts, settings.correlation, TRUNCATION)
     fields: Fields
-    if quake.shakemap is not None:
-        grid = quake.shakemap.sigma
-        layers = [imt if imt in grid.layers else next(iter(grid.layers)) for imt in imts]
-        if layers != list(imts):
-            log.assume(
-                f'The ShakeMap of "{settings.name}" gives uncertainty for {", ".join(grid.layers)} only, '
-                f"which serves for {', '.join(imts)}."
-            )
-        sigma = np.nan_to_num([grid.at(layer, sites.lon, sites.lat) for layer in layers])
-        ((_, ln_median),) = replace(medians, imts=imts).fields(sites)
-        fields = ScatteredField(residuals, ln_median.astype(np.float32), sigma.astype(np.float32))
+    if quake.rupture is None or medians.models is None:
+        ln_median, sigma = (np.array([one[imt] for imt in imts], np.float32) for one in (first.ln_median, first.sigma))
+        fields = ScatteredField(residuals, ln_median, sigma)
     else:
-        assert quake.rupture is not None and medians.models is not None
-        models = models_for(medians.models, settings.correlation, log)
-        model = rng.choice(len(models.models), count, p=models.weights_for(quake.region))
-        sampler = FieldSampler(sites, models.models, imts, residuals)
+        model = rng.choice(len(medians.models.models), count, p=medians.models.weights_for(quake.region))
+        sampler = FieldSampler(sites, medians.models.models, imts, residuals)
         fields = RuptureFields(
             sampler, quake.rupture.take(np.zeros(count, int)), model, rng.standard_normal((count, len(imts)))
         )
-    counter = stocks.counter(with_sampled_betas(vulnerability, log), periods)
+    counter = stocks.counter(vulnerability, periods)
     moment = (np.arange(count) + 0.5) / count
     job = Job(fields, counter, np.full(count, quake.magnitude), moment, np.zeros(count), (settings.seed, 2))
     return runner.run(f"Range of {settings.name}", job).totals[:, 0]

@@ -1,5 +1,7 @@
 """[events]: the fully probabilistic F-N curve, from sampled or imported events."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,14 +11,15 @@ from regional.execution.runner import Runner
 from regional.readers.hazard.imported_events import ImportedEvents
 from regional.risk.criteria import Criteria
 from regional.risk.curves import EventCurve
-from regional.risk.fit import fit_events
+from regional.risk.fit import fit_curve, trusted_period
 from regional.risk.region import Region
 from regional.risk.tally import Tally, period_of
-from regional.routes.event_route import EventRun, curves_by_model, judge_events
+from regional.routes.adding_up import Earthquakes, add_up, describe, disaggregate, model_choices, state_whole_deaths
+from regional.routes.event_route import EventRun
 from regional.routes.hazard_supply import require_rates
 from regional.routes.outcomes import Judged, Route
 from regional.routes.sampling import Sample, Sampler, models_for, with_sampled_betas
-from regional.routes.stocks import AS_BUILT, Stocks
+from regional.routes.stocks import AS_BUILT, Stocks, Variant
 from regional.settings import results
 from regional.steps.step import Found, Step
 from regional.study import Study
@@ -50,8 +53,13 @@ def run(
     sources: list[Source] | None = None,
     models: ModelSet | None = None,
     imported: ImportedEvents | None = None,
+    variants: tuple[Variant, ...] | None = None,
 ) -> Found:
     if imported is not None and imported.deaths is not None:
+        if (imported.deaths % 1).any():
+            log.assume(
+                "An imported toll with a fraction counts as the whole number above it, that often, or else below."
+            )
         return _found(_judge_losses(imported, imported.deaths, criteria), log)
     assert region is not None and stocks is not None, "the study's sections were checked"
     sampler = None
@@ -64,16 +72,20 @@ def run(
         sample = sampler.draw()
     if sample.scattered:
         vulnerability = with_sampled_betas(vulnerability, log)
+    stocks = replace(stocks, variants=variants or ())
     tally = sample.deaths("Events", region.exposure, vulnerability, stocks, runner)
-    route, ceiling = judge_events(sample, tally, region, vulnerability, stocks, criteria)
-    table = pd.DataFrame({"event": imported.ids if imported else np.arange(len(sample.rate)) + 1})
-    by_model = None
+    table, choices = pd.DataFrame({"event": imported.ids if imported else np.arange(len(sample.rate)) + 1}), None
     if sampler and sample.events:
         _state_sample(sampler, sample.events, log)
-        table = table.assign(**_earthquakes(sample.events, sampler.models))
-        by_model = curves_by_model(sample.events, sampler.models, tally.totals[:, 0])
+        table = table.join(describe(sample.events, sampler.models))
+        choices = model_choices(sample.events, sampler.models)
+    state_whole_deaths(vulnerability, stocks, log)
+    route = add_up(
+        Earthquakes("events", sample.rate, choices, sample.draws), tally, region, vulnerability, stocks, criteria
+    )
+    ceiling = float(stocks.ceilings(vulnerability, region.exposure.periods_at(None))[:, 0].sum())
     table = table.assign(**_tolls(sample, tally, region, stocks))
-    return _found(EventRun(route, table, sample, sampler, tally, by_model, ceiling), log)
+    return _found(EventRun(route, table, sample, sampler, tally, ceiling), log)
 
 
 def _found(events: EventRun, log: Log) -> Found:
@@ -85,13 +97,14 @@ def _found(events: EventRun, log: Log) -> Found:
         )
     tables = {"events": events.table}
     if events.sampler:
-        tables["disaggregation"] = events.disaggregation()
+        tables["disaggregation"] = disaggregate(events.table, "deaths")
     return Found(events, tables)
 
 
 def _judge_losses(imported: ImportedEvents, deaths: np.ndarray, criteria: Criteria) -> EventRun:
     curve = EventCurve(deaths, imported.rate)
-    judged = Judged.of("Imported losses", "events", AS_BUILT, curve, criteria, fit_events(curve, criteria.population))
+    fit = fit_curve(curve, trusted_period(curve, deaths), criteria.population)
+    judged = Judged.of("Imported losses", "events", AS_BUILT, curve, criteria, fit)
     return EventRun(Route([judged]), pd.DataFrame({"event": imported.ids, "rate": imported.rate, "deaths": deaths}))
 
 
@@ -125,19 +138,6 @@ def _state_sample(sampler: Sampler, events: EventSet, log: Log) -> None:
         magnitudes = events.magnitude[events.model == index]
         for phrase in shaking.outside_range(magnitudes, np.array([models.reach_km]), sampler.region.sites.vs30):
             log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
-
-
-def _earthquakes(events: EventSet, models: ModelSet) -> dict[str, object]:
-    """The columns that say what each event is."""
-    runs = [events[start : start + 20_000] for start in range(0, len(events), 20_000)]
-    lon, lat = np.hstack([part.ruptures().epicentres() for part in runs])
-    return {
-        "source": pd.Categorical.from_codes(events.source, [source.name for source in events.sources]),
-        "magnitude": events.magnitude,
-        "lon": lon,
-        "lat": lat,
-        "model": pd.Categorical.from_codes(events.model, [shaking.model.name for shaking in models.models]),
-    }
 
 
 def _tolls(sample: Sample, tally: Tally, region: Region, stocks: Stocks) -> dict[str, object]:

@@ -9,10 +9,12 @@ from exposure.model import Exposure
 from regional.decisions.costs import DesignOptimum
 from regional.readers.inputs import Inputs
 from regional.risk.criteria import Criteria
+from regional.risk.logic_tree import Tree
 from regional.risk.region import Region
 from regional.routes.event_route import EventRun
 from regional.routes.outcomes import Judged, Route
-from regional.routes.scenario_route import ScenarioSet
+from regional.routes.paper_route import MatchedSet
+from regional.routes.rated_route import RatedSet
 from regional.routes.stocks import Stocks
 from regional.steps.decisions.plan import Plan
 from regional.steps.earthquake import Impact
@@ -50,7 +52,7 @@ class Findings:
         return self.results["published"] or []
 
     @property
-    def scenarios(self) -> ScenarioSet | None:
+    def scenarios(self) -> MatchedSet | RatedSet | None:
         return self.results["scenarios"]
 
     @property
@@ -61,6 +63,10 @@ class Findings:
     def headline(self) -> Route | None:
         """The route that gives the verdict."""
         return self.results["route"]
+
+    @property
+    def tree(self) -> Tree | None:
+        return self.results["tree"]
 
     @property
     def plans(self) -> list[Plan]:
@@ -86,3 +92,8 @@ class Findings:
     @property
     def curves(self) -> list[Judged]:
         return [judged for route in self.routes for judged in route.curves] + self.published
+
+    @property
+    def drawn_curves(self) -> list[Judged]:
+        """Those that have a verdict. The others are only listed, with the reason."""
+        return [judged for judged in self.curves if judged.zone]

@@ -1,44 +1,62 @@
-"""[scenarios]: earthquakes on mapped faults that match the hazard, and the Pareto curve through their deaths."""
+"""[scenarios]: the F-N curve from a few hundred real earthquakes, rated or matched to a hazard curve."""
+
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log, refusal, some
 from regional.execution.runner import Runner
 from regional.risk.criteria import Criteria
+from regional.risk.fit import FitChoices
 from regional.risk.region import Region
+from regional.routes.adding_up import add_up, disaggregate, state_whole_deaths
 from regional.routes.hazard_supply import HazardSupply, measure
-from regional.routes.scenario_route import Levels, Matching, ScenarioSet
-from regional.routes.stocks import Stocks
+from regional.routes.paper_route import Levels, MatchedSet, Matching
+from regional.routes.rated_route import RatedSet, Scatter
+from regional.routes.sampling import models_for, with_sampled_betas
+from regional.routes.stocks import Stocks, Variant
 from regional.settings import results
 from regional.steps.step import Found, Step
 from regional.study import Study
 from regional.wording import figures
+from scenarios.selection.rated import WEAKEST_G, select_rated
 from scenarios.shaking import ModelSet
 from scenarios.sources.base import Source
 from scenarios.sources.faults import FaultSource
 
 MELBOURNE_CORRECTION = 0.313
+_REMEDY = 'Give the sources rates and use method = "rated" or [events], or give hazard over more return periods'
 
 
 def _computes_correction(settings: results.Scenarios) -> bool:
     return settings.rate_correction == "computed" or (settings.rate_correction is None and not settings.hazard_curve)
 
 
-def check_faults(sources: list[Source]) -> None:
-    if not any(isinstance(source, FaultSource) for source in sources):
-        cause = "only faults give scenarios, and [sources] has none"
-        raise refusal("[scenarios]", cause, "Add faults, or use [events]")
+def check_sources(settings: results.Scenarios, sources: list[Source], log: Log) -> None:
+    if settings.is_rated:
+        if all(source.recurrence is None for source in sources):
+            remedy = "Give the sources a slip rate, an a-value or a rate, or give [scenarios] hazard_curve"
+            raise refusal("[scenarios]", "no source says how often it makes earthquakes", remedy)
+        if unused := [key for key in ("hazard_curve", "rate_correction", "return_periods") if getattr(settings, key)]:
+            log.warn(f'Rated scenarios do not use [scenarios] {some(unused)}. For those, set method = "paper".')
+        if settings.fit.given("deaths", "b", "max_deaths"):
+            log.warn("With rated scenarios, [scenarios] fit changes only the Pareto summary, and not the verdict.")
+    elif not any(isinstance(source, FaultSource) for source in sources):
+        cause = "only faults give scenarios by the paper's procedure, and [sources] has none"
+        raise refusal("[scenarios]", cause, 'Add faults, or use method = "rated" or [events]')
 
 
 def check_hazard(settings: results.Scenarios, hazards: HazardSupply) -> None:
     matched = [measure(settings.imt, "[scenarios] imt")]
     hazards.require_modelled(matched)
-    hazards.request("scenarios", matched)
-    if not settings.hazard_curve:
+    if settings.is_rated or not settings.hazard_curve:
         hazards.request_spectrum()
-    if _computes_correction(settings):
+    if settings.is_rated or _computes_correction(settings):
         hazards.request_computed(matched)
+    if not settings.is_rated:
+        hazards.request("scenarios", matched)
 
 
 def run(
@@ -53,18 +71,80 @@ def run(
     criteria: Criteria,
     runner: Runner,
     log: Log,
+    variants: tuple[Variant, ...] | None = None,
 ) -> Found:
-    matching = Matching(sources, models, hazards.site, _levels(settings, hazards, log))
-    found = ScenarioSet(matching, region, vulnerability, stocks, criteria, settings.fit, runner)
+    alone = study.events is None  # else the events judge the districts and the logic tree
+    if not settings.is_rated:
+        levels = _levels(settings, hazards, log)
+        matching = Matching(sources, models, hazards.site, levels, _rate_of_all(sources, levels))
+        return _by_the_paper(
+            MatchedSet(matching, region, vulnerability, stocks, criteria, settings.fit, runner), alone, log
+        )
+    events = study.events if study.events and study.samples_events else results.Events()
+    models, imt = models_for(models, events.correlation, log), measure(settings.imt, "[scenarios] imt")
+    picks = select_rated(sources, models, region.sites, region.people, imt, hazards.rock_vs30)
+    if picks is None:
+        cause = f"no source within {models.reach_km:g} km gives a median {imt} of {WEAKEST_G:g} g"
+        raise refusal("[scenarios]", cause, "Add the nearer sources, or raise [ground_motion] max_distance_km")
+    stocks = replace(stocks, variants=variants or ()) if alone else stocks.reported_only(keep_buildings=True)
+    found = RatedSet(picks, models, Scatter(events.correlation, events.truncation), region, vulnerability, stocks)
+    return _rated(found, imt, criteria, settings.fit, alone, runner, log)
+
+
+def _rated(
+    found: RatedSet, imt: str, criteria: Criteria, fixed: results.Fit, alone: bool, runner: Runner, log: Log
+) -> Found:
+    events, vulnerability = found.picks.events, found.sampled_vulnerability
+    tally, choices = found.count(runner), FitChoices(fixed.deaths, fixed.b, fixed.max_deaths)
+    found.route = add_up(found.earthquakes, tally, found.region, vulnerability, found.stocks, criteria, fixed=choices)
     log.assume(
-        f"Scenarios match the median {found.levels.imt} at the centre of population on Vs30 {hazards.rock_vs30:g} "
-        "m/s. Each ruptures the nearest stretch of its fault, centred at mid-depth."
+        f"The {len(events):,} scenarios stand for every earthquake within {found.models.reach_km:g} km whose median "
+        f"{imt} on rock, over the people, is {WEAKEST_G:g} g or more. Each has its own rate, and its toll is spread by "
+        "the scatter of shaking that its victims share."
+    )
+    if found.scatter.truncation:
+        with_sampled_betas(found.vulnerability, log)
+    state_whole_deaths(vulnerability, found.stocks, log)
+    for index, shaking in enumerate(found.models.models):
+        reach = np.array([found.models.reach_km])
+        for phrase in shaking.outside_range(events.magnitude[events.model == index], reach, found.region.sites.vs30):
+            log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
+    return Found(found, {"scenarios": found.table()} | _beside_rated(found, alone))
+
+
+def _beside_rated(found: RatedSet, alone: bool) -> dict[str, pd.DataFrame]:
+    events = found.picks.events
+    unused = sorted({source.name for source in events.sources} - {events.sources[k].name for k in events.source})
+    columns = {"source": unused, "model": "", "hazard_return_period": np.nan}
+    tables = {"skipped_scenarios": pd.DataFrame(columns | {"reason": "scenarios on other sources stand for it"})}
+    if alone:
+        tables["disaggregation"] = disaggregate(found.table().iloc[: len(events)], "expected_deaths")
+    return tables
+
+
+def _rate_of_all(sources: list[Source], levels: Levels) -> float:
+    """Earthquakes are at least as frequent as the hazard says. Where a source has no rate, one a year is allowed."""
+    known = [float(source.recurrence.rates.sum()) for source in sources if source.recurrence]
+    unknown = 1.0 if len(known) < len(sources) else 0.0
+    return max(sum(known) + unknown, float(np.max(1 / levels.hazard_period, initial=0)))
+
+
+def _by_the_paper(found: MatchedSet, alone: bool, log: Log) -> Found:
+    log.assume(
+        f"Scenarios match the median {found.levels.imt} at the centre of population on Vs30 "
+        f"{found.matching.site.vs30[0]:g} m/s. Each ruptures the nearest stretch of its fault, centred at mid-depth."
     )
     if _give_a_curve(found, log):
         _warn_outside_ranges(found, log)
-        found.route = found.judge_all(with_districts=study.events is None)
-        log.assume("The Pareto curve is fitted by least squares in log N, each return period weighing the same.")
-        if fit := found.route.today.fit:
+        found.route = route = found.judge_all(with_districts=alone)
+        log.assume(
+            "The Pareto curve is fitted to each return period's mean deaths where they are 1 or more, by least squares "
+            "in log N."
+        )
+        for judged in (*route.curves, *route.options):
+            if judged.withheld:
+                log.warn(f'"{judged.name}" gets no verdict: {judged.withheld}. {_REMEDY}.')
+        if (fit := route.today.fit) and not route.today.withheld:
             for note in fit.notes:
                 log.warn(f"Scenario fit: {note}.")
             if (largest := found.totals[:, 0].max()) > fit.curve.max_deaths:
@@ -107,7 +187,7 @@ def _levels(settings: results.Scenarios, hazards: HazardSupply, log: Log) -> Lev
     return Levels(imt, motion, period, period / correction)
 
 
-def _give_a_curve(found: ScenarioSet, log: Log) -> bool:
+def _give_a_curve(found: MatchedSet, log: Log) -> bool:
     levels = found.levels
     if not found.scenarios:
         log.warn(
@@ -124,7 +204,7 @@ def _give_a_curve(found: ScenarioSet, log: Log) -> bool:
     return True
 
 
-def _warn_outside_ranges(found: ScenarioSet, log: Log) -> None:
+def _warn_outside_ranges(found: MatchedSet, log: Log) -> None:
     for shaking in found.matching.models.models:
         own = [scenario.rupture for scenario in found.scenarios if scenario.shaking is shaking]
         magnitude = np.array([rupture.magnitude[0] for rupture in own])
@@ -133,4 +213,4 @@ def _warn_outside_ranges(found: ScenarioSet, log: Log) -> None:
             log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
 
 
-STEP = Step("scenarios", run, gives="scenarios", checks=(check_faults, check_hazard))
+STEP = Step("scenarios", run, gives="scenarios", checks=(check_sources, check_hazard))

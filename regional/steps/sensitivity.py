@@ -9,21 +9,24 @@ import pandas as pd
 from regional.damage.casualties import DamageRatios, HazusCasualties
 from regional.damage.fragility import Hazus
 from regional.damage.vulnerability import Vulnerability
+from regional.errors import Log, some
 from regional.execution.runner import Runner
 from regional.risk.criteria import Criteria, Verdict
+from regional.risk.logic_tree import Tolls
 from regional.risk.region import Region
-from regional.risk.tally import Variants
+from regional.risk.tally import Trials
 from regional.routes.event_route import EventRun
-from regional.routes.outcomes import Route
+from regional.routes.outcomes import Judged, Route
+from regional.routes.paper_route import MatchedSet
+from regional.routes.rated_route import RatedSet
 from regional.routes.sampling import Sample
-from regional.routes.scenario_route import ScenarioSet
 from regional.routes.stocks import Stocks
 from regional.settings import results
 from regional.steps.step import Found, Step
 from regional.wording import figures
 from scenarios.shaking import ModelSet
 
-# What is changed, to what, and the verdict then (None if the route gives no curve).
+# What is changed, to what, and the verdict then (None if there is none).
 Case = tuple[str, str, Verdict | None]
 
 
@@ -71,23 +74,37 @@ def _trials(
             yield _Trial("Casualty model", name, region, counted)
 
 
-def _on_events(trials: list[_Trial], sample: Sample, criteria: Criteria, runner: Runner) -> Iterator[Case]:
+def _on_events(
+    trials: list[_Trial], sample: Sample, tolls: Tolls, criteria: Criteria, runner: Runner
+) -> Iterator[Case]:
     """On the study's own events and residuals. The trials that leave the fields alone share one pass over them."""
     for soil in dict.fromkeys(trial.soil for trial in trials):
-        together, variants = [trial for trial in trials if trial.soil == soil], []
+        together, counters = [trial for trial in trials if trial.soil == soil], []
         for trial in together:
             exposure = trial.region.exposure
             stocks = replace(Stocks.today(exposure), measures=sample.imts)
-            variants.append(
-                (stocks.counter(sample.suited(trial.vulnerability), exposure.periods_at(None)), trial.scale)
-            )
+            counters.append(stocks.counter(sample.suited(trial.vulnerability), exposure.periods_at(None), trial.scale))
         step, fields = ("Sensitivity to soil", sample.on_other_soil(soil)) if soil else ("Sensitivity", sample)
-        totals = fields.count(step, Variants(variants), runner).totals
-        for trial, deaths in zip(together, totals.T, strict=True):
-            yield trial.name, trial.change, criteria.judge(sample.curve(deaths))
+        for trial, deaths in zip(together, fields.count(step, Trials(counters), runner).variants.T, strict=True):
+            yield trial.name, trial.change, criteria.judge(tolls.chances.curve(deaths, tolls.rate))
 
 
-def _on_scenarios(trials: list[_Trial], scenarios: ScenarioSet, runner: Runner) -> Iterator[Case]:
+def _on_rated(trials: list[_Trial], own: RatedSet, tolls: Tolls, criteria: Criteria, runner: Runner) -> Iterator[Case]:
+    """On the study's own scenarios."""
+    for done, trial in enumerate(trials, 1):
+        models = own.models.changed(amplification=trial.soil) if trial.soil else own.models
+        stocks = Stocks.today(trial.region.exposure)
+        found = RatedSet(own.picks, models, own.scatter, trial.region, trial.vulnerability, stocks, trial.scale)
+        deaths = found.count(Runner(runner.workers)).totals[:, 0]
+        runner.progress("Sensitivity", done, len(trials))
+        yield trial.name, trial.change, criteria.judge(tolls.chances.curve(deaths, tolls.rate))
+
+
+def _verdict(judged: Judged) -> Verdict | None:
+    return None if judged.withheld else judged.verdict
+
+
+def _on_matched(trials: list[_Trial], scenarios: MatchedSet, runner: Runner) -> Iterator[Case]:
     """With the scenarios chosen anew."""
     quiet, own = Runner(runner.workers), scenarios.matching
     for done, trial in enumerate(trials, 1):
@@ -97,23 +114,19 @@ def _on_scenarios(trials: list[_Trial], scenarios: ScenarioSet, runner: Runner) 
             levels=replace(own.levels, motion_g=own.levels.motion_g * trial.scale),
         )
         stocks = Stocks.today(trial.region.exposure)
-        found = ScenarioSet(
+        found = MatchedSet(
             matching, trial.region, trial.vulnerability, stocks, scenarios.criteria, scenarios.fixed, quiet
         )
         found.anchor = scenarios.anchor
         runner.progress("Sensitivity", done, len(trials))
-        yield trial.name, trial.change, found.judge_column("", 0).verdict if found.scenarios else None
+        yield trial.name, trial.change, _verdict(found.judge_column("", 0)) if found.scenarios else None
 
 
-def _by_model(criteria: Criteria, scenarios: ScenarioSet | None, events: EventRun | None) -> Iterator[Case]:
-    if events is not None:
-        for name, curve in (events.by_model or {}).items():
-            yield "Ground-motion model", name, criteria.judge(curve)
-    elif scenarios is not None and len(scenarios.matching.models.models) > 1:
-        for shaking in scenarios.matching.models.models:
-            own = np.array([scenario.shaking is shaking for scenario in scenarios.scenarios])
-            verdict = scenarios.judge_column("", 0, keep=own).verdict if own.any() else None
-            yield "Ground-motion model", shaking.model.name, verdict
+def _by_matched_model(scenarios: MatchedSet) -> Iterator[Case]:
+    models = scenarios.matching.models.models
+    for shaking in models if len(models) > 1 else ():
+        own = np.array([1.0 if scenario.shaking is shaking else np.nan for scenario in scenarios.scenarios])
+        yield "Ground-motion model", shaking.model.name, _verdict(scenarios.judge_column("", 0, keep=own))
 
 
 def _criteria(settings: results.Sensitivity, criteria: Criteria, route: Route) -> Iterator[Case]:
@@ -133,25 +146,33 @@ def run(
     vulnerability: Vulnerability,
     criteria: Criteria,
     runner: Runner,
+    log: Log,
     models: ModelSet | None = None,
-    scenarios: ScenarioSet | None = None,
+    scenarios: MatchedSet | RatedSet | None = None,
     events: EventRun | None = None,
 ) -> Found:
-    """One row for each change. The rate correction belongs to the scenario route, and is set against its curve."""
-    scenarios = scenarios if scenarios and scenarios.route else None
+    """One row for each change. The rate correction belongs to the paper's procedure, and is set against its curve."""
+    matched = (
+        scenarios if isinstance(scenarios, MatchedSet) and scenarios.route and scenarios.route.today.zone else None
+    )
     imported = events is not None and events.sampler is None
     trials = list(_trials(settings, region, vulnerability, None if imported else models, route))
-    cases = [*_by_model(criteria, scenarios, events), *_criteria(settings, criteria, route)]
-    if events is not None and events.sample is not None:
-        cases += _on_events(trials, events.sample, criteria, runner)
-    elif scenarios is not None:
-        cases += _on_scenarios(trials, scenarios, runner)
+    cases: list[Case] = [("Ground-motion model", name, criteria.judge(one)) for name, one in route.by_model.items()]
+    cases += _criteria(settings, criteria, route)
+    if events and events.sample and route.tolls:
+        cases += _on_events(trials, events.sample, route.tolls, criteria, runner)
+    elif isinstance(scenarios, RatedSet) and route.tolls:
+        cases += _on_rated(trials, scenarios, route.tolls, criteria, runner)
+    elif matched:
+        cases = [*_by_matched_model(matched), *cases, *_on_matched(trials, matched, runner)]
     based = [(case, route.today) for case in cases]
-    if scenarios is not None:
-        base = scenarios.judge_column("", 0)
+    if matched:
+        base = matched.judge_column("", 0)
         for factor in (1 / settings.rate_correction_factor, settings.rate_correction_factor):
-            corrected = scenarios.judge_column("", 0, slower=1 / factor)
-            based.append((("Rate correction", f"× {factor:.2g}", corrected.verdict), base))
+            corrected = matched.judge_column("", 0, slower=1 / factor)
+            based.append((("Rate correction", f"× {factor:.2g}", _verdict(corrected)), base))
+    if lost := [f"{name.lower()} ({change})" for (name, change, verdict), _ in based if verdict is None]:
+        log.warn(f"The scenarios give no verdict with these changes, which the sensitivity leaves out: {some(lost)}.")
     rows = [
         {
             "input": name,

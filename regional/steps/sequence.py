@@ -9,7 +9,17 @@ from regional.readers.checks import check_inputs
 from regional.readers.inputs import Inputs
 from regional.routes.alternatives import build_stocks
 from regional.routes.hazard_supply import HazardSupply
-from regional.steps import criteria, earthquake, events, hazard, published_curve, scenarios, sensitivity, vulnerability
+from regional.steps import (
+    criteria,
+    earthquake,
+    events,
+    hazard,
+    published_curve,
+    scenarios,
+    sensitivity,
+    uncertainty,
+    vulnerability,
+)
 from regional.steps.decisions import code_review, design, economics, grades, option, plan, register, upgrade
 from regional.steps.findings import Findings
 from regional.steps.step import call
@@ -20,9 +30,11 @@ STEPS = (
     hazard.STEP,
     earthquake.STEP,
     published_curve.STEP,
+    uncertainty.VARIANTS,
     scenarios.STEP,
     events.STEP,
     criteria.STEP,
+    uncertainty.STEP,
     economics.STEP,
     option.STEP,
     plan.STEP,

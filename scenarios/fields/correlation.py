@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from scenarios.geometry.sphere import RADIUS_KM
 from scenarios.imt import period_s
 
 
@@ -31,11 +32,14 @@ def between_periods(first_s: float, second_s: float) -> float:
     return float(min(c2, c1 + 0.5 * (np.sqrt(c1) - c1) * (1 + np.cos(np.pi * short / 0.109))))
 
 
+def between_measures(imts: Sequence[str]) -> np.ndarray:
+    periods = [period_s(imt) for imt in imts]
+    return np.array([[between_periods(a, b) for a in periods] for b in periods])
+
+
 def mixing(imts: Sequence[str]) -> np.ndarray:
     """The lower triangular A for which A z has the correlation between these measures."""
-    periods = [period_s(imt) for imt in imts]
-    matrix = np.array([[between_periods(a, b) for a in periods] for b in periods])
-    values, vectors = np.linalg.eigh(matrix)
+    values, vectors = np.linalg.eigh(between_measures(imts))
     matrix = (vectors * np.maximum(values, 1e-6)) @ vectors.T  # PGV with SA(1.0) is singular
     scale = np.sqrt(np.diag(matrix))
     return np.linalg.cholesky(matrix / np.outer(scale, scale))
@@ -59,3 +63,19 @@ def component_kernels(mix: np.ndarray, ranges_km: np.ndarray) -> np.ndarray:
             if (kernels[k] @ spectra >= 0.05 * spectra[k]).all():
                 break
     return kernels
+
+
+def among_people(vectors: np.ndarray, weights: np.ndarray, spatial: str, imt: str) -> tuple[np.ndarray, np.ndarray]:
+    """The within-event correlation between two people, drawn by weight from sites at these unit vectors: its values
+    and their chances."""
+    share = weights / weights.sum()
+    same_site = float(share @ share)
+    drawn = np.searchsorted(np.cumsum(share), (np.arange(96) + 0.5) / 96)
+    points = vectors[:, drawn] * RADIUS_KM
+    apart_km = np.linalg.norm(points[:, :, None] - points[:, None], axis=0)[drawn[:, None] < drawn]
+    if spatial == "none" or not len(apart_km):
+        return np.array([0.0, 1.0]), np.array([1 - same_site, same_site])
+    others = np.exp(-3 * apart_km / range_km(imt, spatial.endswith("clustered")))
+    chances, edges = np.histogram(others, 20, (0, 1))
+    values = np.histogram(others, edges, weights=others)[0] / np.maximum(chances, 1)
+    return np.append(values, 1.0), np.append(chances / len(others) * (1 - same_site), same_site)

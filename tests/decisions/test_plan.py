@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.special import pdtrc
 
 from regional.decisions.choices import Candidates
 from regional.decisions.plan import AlarpProblem, cheapest_plan
@@ -30,11 +31,11 @@ def every_plan(groups=5):
 
 
 def is_under_the_line(problem, chosen):
-    """By the definition: F(N) at every whole N."""
+    """By the definition: F(N) at every whole N, for Poisson tolls."""
     deaths, criteria = problem.deaths - problem.savings[chosen].sum(axis=0), problem.criteria
     counts = np.arange(1, criteria.max_deaths + 1)
-    tail = criteria.beyond_max == "unacceptable" and deaths.max() >= criteria.max_deaths + 1
-    return not tail and ((deaths >= counts[:, None]) @ problem.rate <= criteria.upper(counts)).all()
+    tail = criteria.beyond_max == "unacceptable" and pdtrc(criteria.max_deaths, deaths) @ problem.rate >= 1e-10
+    return not tail and (pdtrc(counts[:, None] - 1, deaths) @ problem.rate <= criteria.upper(counts)).all()
 
 
 @pytest.mark.parametrize("seed", range(8))

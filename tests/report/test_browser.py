@@ -88,9 +88,9 @@ def test_an_earthquakes_map_reads_as_its_csv(page, demo):
     page.click("[data-topic=earthquake-2]")
     find(page, "Frankston")
     for label, column in (
-        ("People needing hospital care", "hospital"),
-        ("Repair cost (AUD)", "repair_cost"),
-        ("Deaths", "deaths"),
+        ("People needing hospital care", "expected_hospital"),
+        ("Repair cost (AUD)", "expected_repair_cost"),
+        ("Deaths", "expected_deaths"),
     ):
         before = page.evaluate(COLOURS)
         page.select_option("#measure", label=label)
@@ -101,10 +101,10 @@ def test_an_earthquakes_map_reads_as_its_csv(page, demo):
 
 def test_picking_a_scenario_maps_its_deaths_at_each_code_level(page, demo):
     scenarios = demo[0].scenarios
-    worst = scenarios.loc[scenarios["deaths"].idxmax()]
+    worst = scenarios.loc[scenarios["expected_deaths"].idxmax()]
     page.click(f'#explore-chart [data-scenario="{worst["scenario"] - 1}"]')
     expect(page.locator("#legend")).to_contain_text(f"{worst['source']}, M {worst['magnitude']:.1f}")
-    for level, deaths in enumerate(scenarios[scenarios["scenario"] == worst["scenario"]]["deaths"]):
+    for level, deaths in enumerate(scenarios[scenarios["scenario"] == worst["scenario"]]["expected_deaths"]):
         page.select_option("#level", index=level)
         mapped = page.evaluate(
             "currentLayer().values.reduce((sum, rate, i) => sum + rate * array(DATA.map.shapes.people)[i] / 1e5, 0)"
@@ -214,6 +214,6 @@ def test_a_large_region_is_drawn_aggregated(browser, city):
         assert page.evaluate("regionMap.count") < 10_000
         page.select_option("#measure", label="Deaths")
         assert page.evaluate("currentLayer().values.reduce((a, b) => a + b)") == pytest.approx(
-            results.earthquakes["deaths"][0], rel=0.002
+            results.earthquakes["expected_deaths"][0], rel=0.002
         )
         assert "drawn summed on a" in page.inner_text("#explore")

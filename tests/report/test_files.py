@@ -36,7 +36,7 @@ def test_the_documented_files_and_keys(demo):
     assert summary["format"] == 1
     assert summary["criteria"]["max_deaths"] == round(0.005 * summary["population"])
     assert {"name", "method", "code_level", "pll", "verdict", "deaths_at"} <= summary["curves"][0].keys()
-    assert summary["inputs"]["hazard.csv"] == hashlib.sha256((out.parent / "hazard.csv").read_bytes()).hexdigest()
+    assert summary["inputs"]["faults.csv"] == hashlib.sha256((out.parent / "faults.csv").read_bytes()).hexdigest()
     assert regional.Study.from_dict(summary["settings"], out.parent) == regional.Study.load(out.parent)
     written, layer = pd.read_csv(out / "units.csv"), gpd.read_file(out / "units.gpkg", layer="units")
     for column in ("population", "vs30", "soil_class", "annual_deaths", "individual_risk", "deaths_Muckleford"):
@@ -47,7 +47,7 @@ def test_layers_carry_their_styles(demo):
     with contextlib.closing(sqlite3.connect(demo[1] / "earthquakes/Muckleford/layers.gpkg")) as database:
         styles = dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"))
     assert styles.keys() == {"units", "rupture", "epicentre"}
-    assert ElementTree.fromstring(styles["units"]).find("renderer-v2").get("attr") == "deaths"
+    assert ElementTree.fromstring(styles["units"]).find("renderer-v2").get("attr") == "expected_deaths"
 
 
 def test_the_geotiff_holds_the_shaking_at_the_units(demo):

@@ -8,7 +8,7 @@ from scenarios.geometry.surface import FaultSurface
 from scenarios.gmpe import get_model
 from scenarios.gmpe.attenuation_law import AttenuationLaw
 from scenarios.hazard import HazardCurve, compute_hazard, curve_for
-from scenarios.selection import select_scenarios
+from scenarios.selection.matched import select_scenarios
 from scenarios.shaking import ModelSet, Shaking
 from scenarios.sources import recurrence, scaling
 from scenarios.sources.faults import FaultSource

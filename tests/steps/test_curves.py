@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from regional.execution.runner import Runner
+from regional.risk.whole_deaths import SINGLE_DEATHS
 from regional.routes.sampling import Sampler
 from regional.routes.stocks import Stocks
 from tests.helpers import SCENARIOS
@@ -49,6 +50,7 @@ def test_no_scenario_gives_no_verdict(city):
 
 
 def test_each_code_level_is_the_stock_built_to_it(city):
+    city.write("units.csv", city.units.assign(population=1e6))
     route = {"scenarios": SCENARIOS | {"code_levels": LEVELS}, "events": {"years": 30_000}}
     together = city.run(criteria={"individual_risk": 2e-6}, **route)
     alone = city.run(exposure={"buildings": {"W1": 0.6, "RM1L": 0.3, "C1M": 0.1}, "code_level": "moderate"}, **route)
@@ -61,7 +63,7 @@ def test_each_code_level_is_the_stock_built_to_it(city):
 
 
 def test_computed_hazard_can_be_read_back_and_gives_the_correction(city):
-    computed = city.run(scenarios={})
+    computed = city.run(scenarios={"method": "paper"})
     curve = computed.tables["hazard_curves"].query("imt == 'SA(0.3)' and rate_without_scatter > 0")
     row = computed.scenarios.iloc[0]
     expected = np.exp(
@@ -97,7 +99,10 @@ def test_importance_sampling_agrees_with_a_catalogue_and_its_intervals_cover(cit
             Sampler(inputs.study.events, inputs.sources, inputs.models, inputs.region, inputs.vulnerability, stocks),
             stocks.counter(inputs.vulnerability.for_sampled_motion(), inputs.region.exposure.periods),
         )
-        return [sample.curve(sample.count("", counter, Runner()).totals[:, 0]) for sample in map(sampler.draw, streams)]
+        return [
+            SINGLE_DEATHS.sampled_curve(sample.count("", counter, Runner()).totals[:, 0], sample.rate, sample.draws)
+            for sample in map(sampler.draw, streams)
+        ]
 
     deaths = np.array([1, 10, 100, 400])
     (catalogue,), (large,) = curves({"years": 1e7}, [0]), curves({"count": 200_000}, [0])
@@ -157,6 +162,7 @@ def test_sensitivity_cases_equal_the_studies_that_they_stand_for(city, route):
 
 
 def test_a_fixed_reference_toll_scales_every_curve_alike(city):
+    city.write("units.csv", city.units.assign(population=1e6))
     route = SCENARIOS | {"code_levels": LEVELS}
     free = city.run(scenarios=route).curves["deaths_at_2475"]
     fixed = city.run(scenarios=route | {"fit": {"deaths": 1.5 * free[0]}}).curves["deaths_at_2475"]
@@ -172,9 +178,7 @@ def test_one_level_below_the_faults_limit_gives_no_curve(city):
 
 def test_the_bands_belong_to_the_people_whose_deaths_are_judged(city):
     assert "[criteria] population" in city.refusal(scenarios=SCENARIOS, criteria={"population": 5e6})
-    assert "centre of population" in city.refusal(scenarios={}, hazard={"site": [145.5, -37.8]})
-    city.write("units.csv", city.units.assign(population=100))
-    assert any("too lenient for the region" in warning for warning in city.run(scenarios=SCENARIOS).warnings)
+    assert "centre of population" in city.refusal(scenarios={"method": "paper"}, hazard={"site": [145.5, -37.8]})
 
 
 def test_scenarios_without_a_curve_have_no_sensitivity(city):

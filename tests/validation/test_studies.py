@@ -11,6 +11,7 @@ from tests.helpers import QUAKE, SHARED, needs_shared
 
 pytestmark = needs_shared
 HERE, MELBOURNE, FORMATS = Path(__file__).parent, SHARED / "data/melbourne", SHARED / "data/openquake_formats"
+CITIES = SHARED / "cases/scenario-route"
 
 
 def test_the_openquake_job():
@@ -28,7 +29,9 @@ def test_the_openquake_job():
 def test_melbourne(tmp_path):
     study = regional.Study.load(HERE / "melbourne.toml")
     results = regional.run(
-        regional.Study.from_dict(study.model_dump(by_alias=True, exclude_none=True) | {"events": {}}, study.folder),
+        regional.Study.from_dict(
+            study.model_dump(by_alias=True, exclude_none=True) | {"events": {}, "uncertainty": {}}, study.folder
+        ),
         tmp_path,
     )
     assert (results.summary["units"], results.summary["population"]) == (9658, 4_169_365)
@@ -38,21 +41,36 @@ def test_melbourne(tmp_path):
     assert (events["pll"], events["deaths_at_2475"]) == pytest.approx(
         (0.2, 70), rel=0.25
     )  # an independent rough calculation
+    assert results.curves["deaths_at_2475"][0] == pytest.approx(10.7, rel=0.01)
+    tree = results.summary["uncertainty"]
+    assert tree["pll"] == pytest.approx({"p05": 0.066, "p50": 0.27, "p95": 1.2, "mean": 0.45}, rel=0.05)
+    assert tree["verdicts"] == pytest.approx({"acceptable": 0, "alarp": 0.97, "unacceptable": 0.03}, abs=0.01)
+    wide = results.tables["uncertainty"].query("fragility == 'wide' and shaking == 1 and toll == 1")
+    assert wide["pll"].mean() == pytest.approx(0.33, rel=0.05)
     assert (results.units["vs30"] == pd.read_csv(MELBOURNE / "sa1_2011_points.csv")["vs30_derived"]).mean() > 0.995
     assert (tmp_path / "report.html").stat().st_size < 8e6
 
 
+@pytest.mark.parametrize("name", ["melbourne", "spread", "slip6", "fast", "bg", "bgfar"])
+def test_rated_scenarios_agree_with_the_events(name):
+    study = regional.Study.load(HERE / "melbourne.toml" if name == "melbourne" else CITIES / f"{name}.toml")
+    study.scenarios, study.events, study.earthquake = {"code_levels": ["pre", "low", "moderate", "high"]}, {}, []
+    ratios = regional.run(study).tables["route_comparison"].set_index("figure")["ratio"]
+    assert ratios["pll"].between(1 / 1.5, 1.5).all()
+    assert ratios["deaths_at_2475"].between(1 / 2, 2).all()
+
+
 @pytest.mark.parametrize(
     ("name", "people", "documented"),
-    [("loma_prieta", 10_774_974, (145, 34, 64)), ("newcastle", 142_754, (1.73, 0, 0.91))],
+    [("loma_prieta", 10_774_974, (47.8, 145, 34, 64)), ("newcastle", 142_754, (0.33, 1.73, 0, 0.91))],
 )
 def test_the_hindcasts_are_as_documented(name, people, documented):
     """These are our own figures, not the observed tolls: the test keeps docs/validation.md true."""
     results = regional.run(HERE / f"{name}.toml")
     assert round(results.summary["population"]) == people
-    assert tuple(results.earthquakes.iloc[0][["deaths", "deaths_p05", "deaths_p95"]]) == pytest.approx(
-        documented, rel=0.03, abs=0.005
-    )
+    assert tuple(
+        results.earthquakes.iloc[0][["expected_deaths", "deaths", "deaths_p05", "deaths_p95"]]
+    ) == pytest.approx(documented, rel=0.03, abs=0.005)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,6 +50,8 @@ def read_earthquake(
     key = f'[[earthquake]] "{settings.name}"'
     if settings.shakemap:
         shakemap = read_shakemap(reading, settings.shakemap, settings.uncertainty, key)
+        if settings.sigma is not None:
+            shakemap = replace(shakemap, sigma=replace(shakemap.sigma, layers={}), stated_sigma=settings.sigma)
         magnitude = settings.magnitude or shakemap.magnitude
         if magnitude is None:
             raise refusal(key, "the ShakeMap gives no magnitude", "Add magnitude")

@@ -33,12 +33,24 @@ class Grid:
 
 @dataclass(frozen=True)
 class ShakeMap:
-    """`motion` has ln g by measure, and `sigma` whichever standard deviations are given."""
+    """`motion` has ln g by measure, and `sigma` whichever standard deviations are given.
+
+    `stated_sigma` serves where none is. Its default is the scatter that the published Hazus curves hold.
+    """
 
     magnitude: float | None
     epicentre: tuple[float, float] | None
     motion: Grid
     sigma: Grid
+    stated_sigma: float = 0.5
+
+    def sigma_at(self, imt: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """The measure's own, or else the first that is given."""
+        if not self.sigma.layers:
+            return np.full(len(lon), self.stated_sigma)
+        return np.nan_to_num(
+            self.sigma.at(imt if imt in self.sigma.layers else next(iter(self.sigma.layers)), lon, lat)
+        )
 
     def ln_motion(self, imt: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         return np.nan_to_num(self.motion.at(imt, lon, lat), nan=NO_MOTION)

@@ -90,7 +90,7 @@ def write_units(path: Path, frame: pd.DataFrame, exposure: Exposure, styled: lis
 def write_earthquake(path: Path, frame: pd.DataFrame, exposure: Exposure, impact: Impact) -> None:
     import geopandas
 
-    write_units(path, frame, exposure, list(MEASURES))
+    write_units(path, frame, exposure, [*(f"expected_{name}" for name in MEASURES), *MEASURES])
     quake, middle = impact.quake, float(exposure.units["lon"].mean())
     facts = {"name": [impact.name], "magnitude": [quake.magnitude]}
     if quake.rupture is not None:

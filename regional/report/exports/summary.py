@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from regional.errors import Log
-from regional.risk.curves import EventCurve, Pareto
+from regional.risk.curves import Pareto, sampled
 from regional.routes.outcomes import Judged
 from regional.steps.earthquake import Impact
 from regional.steps.findings import Findings
@@ -59,14 +59,16 @@ def plain(value: Any) -> Any:
 def describe(judged: Judged) -> dict[str, Any]:
     curve, verdict = judged.curve, judged.verdict
     pareto = judged.fit.curve if judged.fit else curve if isinstance(curve, Pareto) else None
-    return {
+    described = {
         "name": judged.name,
         "method": judged.method,
         "code_level": judged.code_level,
         "pll": curve.pll,
-        "pll_interval": curve.pll_interval() if isinstance(curve, EventCurve) else None,
+        "pll_interval": error.pll_interval() if (error := sampled(curve)) else None,
         "micromorts": 1e6 * curve.pll / judged.criteria.population,
         "verdict": verdict.zone,
+        "unconfirmed": judged.unconfirmed,
+        "no_verdict_because": judged.withheld,
         "verdict_up_to_max_deaths": verdict.within_limit,
         "deaths_at": {str(period): curve.deaths_at(period) for period in RETURN_PERIODS},
         "zones": verdict.ranges,
@@ -75,14 +77,20 @@ def describe(judged: Judged) -> dict[str, Any]:
         "rate_beyond_max_deaths": verdict.beyond_rate,
         "pareto": pareto and asdict(pareto) | {"notes": judged.fit.notes if judged.fit else ()},
     }
+    if judged.withheld:  # the fit stays, for the record, but none of the figures that follow from it
+        kept = ("name", "method", "code_level", "unconfirmed", "no_verdict_because", "pareto")
+        blank = {key: value if key in kept else None for key, value in described.items()}
+        return blank | {"deaths_at": dict.fromkeys(map(str, RETURN_PERIODS))}
+    return described
 
 
 def _earthquake(impact: Impact) -> dict[str, Any]:
-    totals = impact.totals
+    totals = impact.at_median
     return {
         "name": impact.name,
         "magnitude": impact.quake.magnitude,
         "time_of_day": impact.time,
+        "expected": impact.expected,
         "deaths": totals["deaths"],
         "casualties": [totals.get(f"severity_{k}") for k in range(1, 5)],
         "range": impact.percentiles,
@@ -107,11 +115,24 @@ def summarise(found: Findings, provenance: dict[str, Any]) -> dict[str, Any]:
     if criteria := inputs.criteria:
         summary["criteria"] = {"theta": criteria.theta, "benchmark_pll": criteria.benchmark_pll, **asdict(criteria)}
     if found.events:
-        by_model = {name: curve.pll for name, curve in (found.events.by_model or {}).items()}
+        by_model = {name: curve.pll for name, curve in found.events.route.by_model.items()}
         summary["events"] = {
             "count": len(found.events.table),
             "max_ratio_interval": found.events.ratio_interval(),
             "pll_by_model": by_model,
+        }
+    if found.scenarios:
+        summary["scenarios"] = {"method": found.scenarios.method, "count": len(found.scenarios.totals)}
+    if "route_comparison" in found.tables:
+        summary["route_comparison"] = found.tables["route_comparison"].to_dict("records")
+    if tree := found.tree:
+        mean = found.criteria.judge(tree.mean)
+        summary["uncertainty"] = {
+            "pll": tree.spread("pll"),
+            "max_ratio": tree.spread("max_ratio"),
+            "verdicts": tree.verdicts,
+            "mean_curve": {"verdict": mean.zone, "max_ratio": mean.max_ratio},
+            "variance_shares": tree.variance_shares,
         }
     if "options" in found.tables:
         summary["options"] = found.tables["options"].to_dict("records")

@@ -1,6 +1,7 @@
 """Charts for other documents, as SVG and PNG. The report shows them too, and draws its F-N chart itself."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,16 +9,16 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from regional.report.figures.drawing import figure, plain_ticks, short
 from regional.report.scales import LINES, ZONE_COLOURS, ZONE_TINTS
-from regional.report.tables import deaths_grid, extrapolated
+from regional.report.tables import deaths_grid, extrapolated, scenario_points
 from regional.risk.criteria import BAND, zone_of
-from regional.risk.curves import EventCurve
+from regional.risk.curves import NEVER, sampled
 from regional.steps.findings import Findings
 from regional.wording import ZONE_NAMES, figures, large
 
 
 def write_figures(found: Findings, folder: Path) -> None:
     currency = found.inputs.study.economics.currency
-    if found.curves:
+    if found.drawn_curves:
         _fn_chart(found, folder / "fn_curves")
     if "hazard_curves" in found.tables:
         _hazard(found.tables["hazard_curves"], folder / "hazard")
@@ -46,7 +47,7 @@ def _fn_chart(found: Findings, path: Path) -> None:
         ):
             axes.fill_between(span, *band, color=ZONE_TINTS[zone], linewidth=0, label=ZONE_NAMES[zone])
         axes.plot(span, np.column_stack([upper, upper / BAND]), color="#777777", linewidth=0.8)
-        for judged in found.curves:
+        for judged in found.drawn_curves:
             colour = LINES[levels.index(judged.code_level)] if judged.code_level in levels else LINES[-1]
             rate, outside = judged.curve.rate(deaths), extrapolated(judged, deaths)
             rate = np.where(rate > 0, rate, np.nan)
@@ -55,29 +56,7 @@ def _fn_chart(found: Findings, path: Path) -> None:
             axes.plot(
                 deaths, np.where(np.convolve(outside, (1, 1, 1))[1:-1], rate, np.nan), ":", color=colour, linewidth=1
             )
-            if isinstance(judged.curve, EventCurve) and found.headline and judged is found.headline.today:
-                axes.fill_between(
-                    deaths,
-                    *judged.curve.interval(deaths),
-                    where=rate > 0,
-                    color=colour,
-                    alpha=0.2,
-                    linewidth=0,
-                    label="95% sampling interval",
-                )
-        if found.scenarios and found.scenarios.scenarios:
-            rates = 1 / found.scenarios.levels.period[found.scenarios.level]
-            axes.plot(
-                found.scenarios.totals[:, 0],
-                rates,
-                "o",
-                color=LINES[0],
-                markersize=3,
-                alpha=0.4,
-                markeredgewidth=0,
-                label="Scenarios, today's buildings",
-            )
-            axes.plot([], [], ":", color="#555555", label="Extrapolated")
+        _beside_todays_curve(axes, found, deaths)
         axes.set(
             xscale="log", yscale="log", xlim=(1, deaths[-1]), ylim=(low, high), xlabel="Deaths in one earthquake, N"
         )
@@ -88,6 +67,26 @@ def _fn_chart(found: Findings, path: Path) -> None:
             FuncFormatter(lambda rate, _: f"1 in {large(1 / rate)}" if 0 < rate < 1 else figures(rate))
         )
         drawn.legend(loc="upper left", bbox_to_anchor=(0.725, 0.94), fontsize=9)
+
+
+def _beside_todays_curve(axes: Any, found: Findings, deaths: np.ndarray) -> None:
+    """Its bands of uncertainty, and the scenarios with their Pareto summary."""
+    if found.tree:
+        low, high = (np.maximum(found.tree.band[end].rate(deaths), 1e-30) for end in ("p05", "p95"))
+        axes.fill_between(deaths, low, high, color=LINES[5], alpha=0.35, linewidth=0, label="Uncertainty, 5 to 95%")
+    if found.headline and (curve := sampled(found.headline.today.curve)):
+        style = {"color": LINES[0], "alpha": 0.2, "linewidth": 0, "label": "95% sampling interval"}
+        axes.fill_between(deaths, *curve.interval(deaths), where=curve.rate(deaths) > NEVER, **style)
+    if not (found.scenarios and len(points := scenario_points(found))):
+        return
+    dots = {"color": LINES[0], "markersize": 3, "alpha": 0.4, "markeredgewidth": 0}
+    axes.plot(found.scenarios.totals[:, 0], points["rate"], "o", label="Scenarios, today's buildings", **dots)
+    route = found.scenarios.route
+    if route and route.tolls and route.today.fit:
+        rate = route.today.fit.curve.rate(deaths)
+        axes.plot(deaths, np.where(rate > 0, rate, np.nan), ":", color="#555555", label="Their Pareto summary")
+    elif route and route.today.zone:
+        axes.plot([], [], ":", color="#555555", label="Extrapolated")
 
 
 def _hazard(curves: pd.DataFrame, path: Path) -> None:

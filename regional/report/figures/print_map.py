@@ -72,7 +72,7 @@ def write_print_map(path: Path, title: str, exposure: Exposure, impact: Impact, 
         drawn.text(0.03, 0.91, short(title, 90), fontsize=11)
         drawn.legend(
             handles=handles,
-            title=MEASURES["death_rate"][0],
+            title="Expected deaths per 100,000 residents",
             loc="upper left",
             bbox_to_anchor=(0.74, 0.91),
             alignment="left",
@@ -148,7 +148,7 @@ def _scale_bar(axes: Any, width_km: float) -> None:
 
 
 def _facts(impact: Impact, canvas: Canvas) -> list[str]:
-    totals, spread = impact.totals, impact.percentiles
+    totals, spread = impact.expected, impact.percentiles
     lines = [
         f"{MEASURES[key][0]}: {figures(totals[key])}"
         for key in ("deaths", "hospital", "displaced", "buildings_collapsed")
@@ -158,7 +158,8 @@ def _facts(impact: Impact, canvas: Canvas) -> list[str]:
         lines.insert(
             1, f"Range of deaths, 5th to 95th percentile: {figures(spread['p05'])} to {figures(spread['p95'])}"
         )
-    lines += ["", "Median shaking, " + ("averaged over the day." if impact.time == "average" else f"at {impact.time}.")]
+    time = "and over the day" if impact.time == "average" else f"at {impact.time}"
+    lines += ["", f"Expected figures: means over the scatter of shaking, {time}."]
     lines += [f"Units are summed on a {canvas.cell_km:g} km grid."] if canvas.cell_km else []
     return [
         *lines,

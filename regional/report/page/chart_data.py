@@ -7,9 +7,9 @@ import numpy as np
 
 from regional.report.page.arrays import Arrays
 from regional.report.page.map_data import positions
-from regional.report.tables import deaths_grid, extrapolated
+from regional.report.tables import deaths_grid, extrapolated, scenario_points
 from regional.risk.criteria import Criteria
-from regional.risk.curves import EventCurve
+from regional.risk.curves import sampled
 from regional.routes.outcomes import Judged
 from regional.steps.findings import Findings
 from regional.wording import ZONE_NAMES, figures, large
@@ -27,13 +27,15 @@ class ChartData:
             "kind": "published" if judged.method == "published" else kind,
             "method": judged.method,
             "level": levels.index(judged.code_level) if judged.code_level in levels else 0,
-            "rate": self.arrays.add(judged.curve.rate(deaths)),
+            "rate": self.arrays.add(judged.curve.rate(deaths) if judged.zone else np.zeros(len(deaths))),
             "fitted": [deaths[inside].min(initial=deaths[-1]), deaths[inside].max(initial=1)],
-            "verdict": ZONE_NAMES[judged.verdict.zone],
-            "pll": figures(judged.curve.pll),
+            "verdict": ZONE_NAMES[judged.zone] + (" (unconfirmed)" if judged.unconfirmed else ""),
+            "pll": figures(judged.pll),
         }
-        if isinstance(judged.curve, EventCurve):
-            curve["interval"] = [self.arrays.add(bound) for bound in judged.curve.interval(deaths)]
+        if error := sampled(judged.curve):
+            curve["interval"] = [self.arrays.add(bound) for bound in error.interval(deaths)]
+        if judged.method == "scenarios" and judged.fit and judged.fit.curve is not judged.curve:
+            curve["pareto"] = self.arrays.add(judged.fit.curve.rate(deaths))
         return curve
 
     def document(self) -> dict[str, Any]:
@@ -52,14 +54,16 @@ class ChartData:
             *(route.options if route else ()),
             *(plan.confirmed for plan in found.plans if plan.facts["retrofits"]),
         ]
-        by_model = [curve.rate(deaths) for curve in ((found.events and found.events.by_model) or {}).values()]
+        by_model = [curve.rate(deaths) for curve in (route.by_model if route else {}).values()]
+        tree = found.tree and [self.arrays.add(found.tree.band[end].rate(deaths)) for end in ("p05", "p95")]
         chart = {
             "deaths": deaths,
             "bands": bands(found.criteria),
             "headline": found.headline.today.method if found.headline else "published",
-            "curves": [self._curve(j, deaths) for j in found.curves]
-            + [self._curve(j, deaths, "treatment") for j in treatments],
+            "curves": [self._curve(j, deaths) for j in found.drawn_curves]
+            + [self._curve(j, deaths, "treatment") for j in treatments if j.zone],
             "models": [self.arrays.add(bound(by_model, axis=0)) for bound in (np.min, np.max)] if by_model else None,
+            "tree": tree,
             "districts": [
                 {
                     "name": curves[0].name,
@@ -70,20 +74,19 @@ class ChartData:
             ],
             "scenarios": [],
         }
-        if found.scenarios and found.stocks:
-            rows = found.tables["scenarios"].iloc[: len(found.scenarios.scenarios)]
+        if found.scenarios and found.stocks and found.scenarios.route:
+            ruptures, method = found.scenarios.ruptures, found.scenarios.method
             chart["scenarios"] = [
                 {
                     "name": f"{row.source}, M {row.magnitude:.1f}",
-                    "detail": f"{row.model}, once in {large(row.return_period)} years",
-                    "rate": 1 / row.return_period,
+                    "detail": f"{row.model}, once in {large(1 / row.rate)} years",
+                    "rate": row.rate,
                     "magnitude": row.magnitude,
-                    "deaths": totals[: len(found.stocks.levels)],
+                    "deaths": found.scenarios.totals[k, : len(found.stocks.levels)],
                     "at": positions(self.found, np.array([[row.lon, row.lat]]))[0],
-                    "outline": positions(self.found, scenario.rupture.outline()),
+                    "outline": positions(self.found, ruptures.outline(k)),
                 }
-                for row, totals, scenario in zip(
-                    rows.itertuples(), found.scenarios.totals, found.scenarios.scenarios, strict=True
-                )
+                for k, row in enumerate(scenario_points(found).itertuples())
             ]
+            chart["rated"] = method == "rated"
         return chart

@@ -83,7 +83,7 @@ class MapData:
             ],
             "topics": [*self._risk(), *self._earthquakes(), *self._plans(), self._region()],
             "scenarios": scenario_maps(found.scenarios, canvas, self.arrays, self.runner)
-            if found.scenarios and found.scenarios.route
+            if found.scenarios and found.scenarios.route and found.drawn_curves
             else None,
         }
 
@@ -114,15 +114,19 @@ class MapData:
             layers.append(self._layer("Expected deaths a year", [canvas.sum(column) for column in route.by_unit.T]))
             if route.districts:
                 zones = np.array(
-                    [[ZONES.index(judged.verdict.zone) for judged in curves] for curves in route.districts]
+                    [
+                        [ZONES.index(judged.zone) if judged.zone else np.nan for judged in curves]
+                        for curves in route.districts
+                    ]
                 )
                 layers.append(
                     self._layer(
-                        "Verdict of each district",
+                        "Verdict of each district" + (" (unconfirmed)" if route.tolls is None else ""),
                         list(zones[found.stocks.district_of_unit[canvas.lead]].T),
                         scales.VERDICTS,
                         "category",
                     )
+                    | {"blank": "no verdict"}
                 )
         topics = [{"id": "risk", "title": "Annual risk", "layers": layers}] if layers else []
         if found.grades is not None and (settings := found.inputs.study.grades):
@@ -141,19 +145,14 @@ class MapData:
         canvas, topics = self.canvas, []
         currency = self.found.inputs.study.economics.currency
         for number, impact in enumerate(self.found.impacts):
-            quake, layers = (
-                impact.quake,
-                [
-                    self._layer(
-                        MEASURES["death_rate"][0], [1e5 * canvas.per_person(impact.by_unit["deaths"].to_numpy())]
-                    )
-                ],
-            )
+            quake, per_person = impact.quake, canvas.per_person(impact.by_unit["deaths"].to_numpy())
+            layers = [self._layer(MEASURES["death_rate"][0], [1e5 * per_person]) | {"note": "expected"}]
             for key, (title, adds) in MEASURES.items():
                 if key in (table := impact.by_unit if adds else impact.shaking):
                     values = (canvas.sum if adds else canvas.mean)(table[key].to_numpy())
                     priced = currency and key == "repair_cost"
-                    layers.append(self._layer(f"{title} ({currency})" if priced else title, [values]))
+                    layer = self._layer(f"{title} ({currency})" if priced else title, [values])
+                    layers.append(layer | {"note": "expected" if adds else "median"})
             topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
             topic["at"] = positions(self.found, np.array([quake.epicentre]))[0] if quake.epicentre else []
             topics.append(

@@ -114,7 +114,7 @@ def write_page(
     document = {
         "levels": [wording.level_name(level) for level in (found.stocks.levels if found.stocks else ())],
         "colours": {"lines": scales.LINES, "tints": scales.ZONE_TINTS, "none": scales.NO_DATA},
-        "chart": ChartData(found, arrays).document() if found.curves else None,
+        "chart": ChartData(found, arrays).document() if found.drawn_curves else None,
         "map": MapData(found, canvas, arrays, runner).document() if canvas else None,
     }
 
@@ -134,7 +134,7 @@ def write_page(
     )
     environment.filters |= {
         name: getattr(wording, name)
-        for name in ("figures", "toll", "multiple", "large", "percent", "once_in", "level_name")
+        for name in ("figures", "toll", "multiple", "large", "percent", "once_in", "level_name", "chance")
     }
     environment.filters["whole"] = lambda value: f"{value:,.0f}"
     environment.filters["money"] = lambda value: (
@@ -150,6 +150,7 @@ def write_page(
         canvas=canvas,
         picture=picture,
         static=static,
+        unknowns=narrative.UNKNOWNS,
         zone_names=wording.ZONE_NAMES,
         tints=scales.ZONE_TINTS,
     )

@@ -54,7 +54,8 @@ def run(
     )
     people = dict(zip(exposure.classes, exposure.residents.sum(axis=0), strict=True))
     table.insert(2, "people", [people.get(one, 0.0) for one in usable])
-    hazards.warn_extrapolated("the collapse rates", float(table["extrapolated_share"][table["people"] > 0].median()))
+    here = table[table["people"] > 0]
+    hazards.warn_of_ends("a class's collapse rate", here["extrapolated_share"].median(), here["missed_share"].max())
     return Found(tables={"code_review": table})
 
 

@@ -10,6 +10,7 @@ from regional.damage.vulnerability import Vulnerability
 from regional.decisions import grades
 from regional.errors import Log, refusal
 from regional.execution.runner import Runner
+from regional.risk.individual import Annual
 from regional.risk.kernel import LossTables, Rate
 from regional.risk.region import Region
 from regional.risk.tally import Counter, Layout
@@ -89,16 +90,17 @@ def _from_curves(
     vs30 = region.sites.vs30
     if len(set(vs30)) > 50:
         vs30 = np.array([float(f"{value:.2g}") for value in vs30])
-    annual, shares = np.empty((len(mix), len(rates))), []
+    annual = np.empty((len(mix), len(rates), len(Annual._fields)))
     for soil in np.unique(vs30):
         spectra = hazards.spectra("grades", soil)
         found = np.array(
             [[spectra.annual(fragility, one, rate, magnitude) for rate in rates] for one in region.exposure.classes]
         )
-        annual[vs30 == soil] = mix[vs30 == soil] @ found[..., 0]
-        shares += list(found[:, 0, 1])
-    hazards.warn_extrapolated("the grades' collapse rates", float(np.median(shares)))
-    return annual
+        annual[vs30 == soil] = np.tensordot(mix[vs30 == soil], found, 1)
+    for what, parts in zip(("collapse rate", "annual loss"), np.tensordot(region.people, annual, 1), strict=False):
+        total = Annual(*parts)
+        hazards.warn_of_ends(f"the {what} behind the grades", total.extrapolated_share, total.missed_share)
+    return annual[..., 0]
 
 
 STEP = Step("grades", run, gives="grades", checks=(check_states, check_hazard))

@@ -14,10 +14,12 @@ def run(stocks: Stocks, route: Route, appraiser: Appraiser, log: Log) -> Found:
     today = route.today
     rows = [{"name": "Do nothing", "people_moved": 0.0, **today.standing, "lives_saved_per_year": 0.0, "cost": 0.0}]
     for option, judged in zip(stocks.options, route.options, strict=True):
-        settings, lives = option.settings, today.curve.pll - judged.curve.pll
+        settings, lives = option.settings, today.pll - judged.pll
         if lives < -1e-9:
             log.warn(f'The option "{settings.name}" raises the expected deaths.')
         appraisal = appraiser.appraise(option.cost, lives, settings.annual_cost, settings.annual_loss_avoided)
+        if judged.withheld:
+            appraisal |= {"benefit": None, "cost_per_life": None, "pays": None}
         rows.append({"name": settings.name, "people_moved": option.people, **judged.standing, **appraisal})
     return Found(tables={"options": pd.DataFrame(rows)})
 

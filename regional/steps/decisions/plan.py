@@ -1,5 +1,6 @@
 """[plan]: which retrofits to choose."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,9 +12,11 @@ from regional.errors import Log
 from regional.execution.runner import Runner
 from regional.risk.criteria import Criteria
 from regional.risk.region import Region
-from regional.risk.tally import Move
+from regional.risk.tally import Move, Treatment
+from regional.risk.whole_deaths import TollChances
 from regional.routes.event_route import EventRun
 from regional.routes.outcomes import Judged
+from regional.routes.sampling import Sample
 from regional.routes.stocks import Stocks
 from regional.settings import decisions
 from regional.steps.decisions.economics import Appraiser
@@ -42,7 +45,7 @@ def run(
     log: Log,
 ) -> Found:
     """The plans, and the most lives that each cost can save."""
-    from regional.decisions.choices import Candidates
+    from regional.decisions.choices import Candidates, Selection
     from regional.decisions.plan import AlarpProblem, cheapest_plan
 
     tally, sample, table = events.tally, events.sample, stocks.candidates
@@ -51,40 +54,48 @@ def run(
     lives = tally.by_class[district, 0, building] - tally.by_class[district, stock, building]
     group = pd.factorize(district * len(region.exposure.classes) + building)[0]
     candidates = Candidates(table["cost"].to_numpy(), lives, group)
-    deadly = tally.totals[:, 0] >= 1
-    problem = AlarpProblem(
-        candidates, tally.totals[deadly, 0], sample.rate[deadly], np.ascontiguousarray(tally.savings.T), criteria
-    )
+    tolls, periods = events.route.tolls, region.exposure.periods_at(None)
+    assert tolls is not None
+    savings = np.ascontiguousarray(tally.savings.T)
+    problem = AlarpProblem(candidates, tolls.deaths, tolls.rate, savings, criteria, tolls.chances)
+
+    def counted(step: str, on: Sample, selections: Iterable[Selection]) -> tuple[np.ndarray, list[TollChances]]:
+        """Each event's deaths today and after each plan, and how those turn into whole deaths."""
+        only = replace(_only(stocks, [_moves(stocks, one.chosen) for one in selections]), measures=sample.imts)
+        found = on.deaths(step, region.exposure, vulnerability, only, runner)
+        return found.totals, only.chances(found, on.suited(vulnerability), periods)[0]
+
     runner.progress("Choosing the plan", 0, 1)
     chosen = {}
     if settings.budget is not None:
         chosen["budget"] = candidates.most_lives(settings.budget)
     if settings.reach_alarp:
         chosen["alarp"], reached = cheapest_plan(problem, settings.margin)
+        if stocks.buildings is not None and chosen["alarp"].chosen.any():
+            # Other buildings collapse after the plan, in other clusters of deaths: choose once more with those.
+            after = replace(problem, chances=counted("Checking the plan", sample, [chosen["alarp"]])[1][1])
+            if after.ratio(after.remaining(chosen["alarp"].chosen)) > 1 - settings.margin:
+                chosen["alarp"], reached = cheapest_plan(after, settings.margin)
     runner.progress("Choosing the plan", 1, 1)
 
     fresh = events.sampler.draw(stream=1)
-    moves = [_moves(stocks, selection.chosen) for selection in chosen.values()]
-    totals = fresh.deaths(
-        "Confirming the plan",
-        region.exposure,
-        vulnerability,
-        replace(_only(stocks, moves), measures=events.sampler.imts),
-        runner,
-    ).totals
-    before, plans = fresh.curve(totals[:, 0]), []
+    totals, chances = counted("Confirming the plan", fresh, chosen.values())
+    plans = []
     for column, (goal, selection) in enumerate(chosen.items(), 1):
         picked = selection.chosen
         name = "Plan within budget" if goal == "budget" else "Plan for ALARP"
-        confirmed = Judged.of(name, "events", None, fresh.curve(totals[:, column]), criteria)
+        confirmed = Judged.of(
+            name, "events", None, chances[column].sampled_curve(totals[:, column], fresh.rate, fresh.draws), criteria
+        )
         facts = {
             "retrofits": int(picked.sum()),
             "people_moved": float(table["people"][picked].sum()),
             **appraiser.appraise(float(candidates.cost[picked].sum()), float(lives[picked].sum())),
             "method": selection.method,
             "gap": selection.gap,
-            "max_ratio": problem.ratio(problem.remaining(picked)),
-            "confirmed": confirmed.standing | {"lives_saved_per_year": before.pll - confirmed.curve.pll},
+            "max_ratio": replace(problem, chances=chances[column]).ratio(problem.remaining(picked)),
+            "confirmed": confirmed.standing
+            | {"lives_saved_per_year": float(totals[:, 0] @ fresh.rate) - confirmed.pll},
         }
         facts |= {"budget": settings.budget} if goal == "budget" else {"reaches_line": reached}
         if goal == "alarp" and not reached:
@@ -123,7 +134,7 @@ def _moves(stocks: Stocks, chosen: np.ndarray) -> tuple[Move, ...]:
 def _only(stocks: Stocks, plans: list[tuple[Move, ...]]) -> Stocks:
     """Today's stock, and just those that the plans move people to."""
     used = [0, *sorted({move.stock for moves in plans for move in moves})]
-    options = tuple(tuple(Move(used.index(move.stock), move.share) for move in moves) for moves in plans)
+    options = tuple(Treatment(tuple(Move(used.index(move.stock), move.share) for move in moves)) for moves in plans)
     layout = replace(stocks.layout, reported=1, options=options, candidates=stocks.layout.candidates[:0])
     return replace(
         stocks, stocks=[stocks.stocks[index] for index in used], levels=stocks.levels[:1], layout=layout, options=[]

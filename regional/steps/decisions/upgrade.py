@@ -4,6 +4,7 @@ import numpy as np
 
 from regional.decisions.upgrade import Cohort, UpgradeTerms, upgrade_study
 from regional.errors import Log
+from regional.risk.individual import COMMONEST
 from regional.routes.hazard_supply import HazardSupply
 from regional.settings import decisions
 from regional.steps.step import Found, Step
@@ -33,7 +34,15 @@ def run(settings: decisions.Upgrade, hazards: HazardSupply, log: Log) -> Found:
     cohorts = [Cohort(**cohort.model_dump()) for cohort in settings.cohort]
     targets, shares = np.arange(0, 16) / 10, np.arange(0, 11) / 10
     terms = UpgradeTerms(**settings.model_dump(include=keys))
-    return Found(tables={"upgrade": upgrade_study(cohorts, _pgv(hazards, log), terms, targets, shares)})
+    pgv = _pgv(hazards, log)
+    table = upgrade_study(cohorts, pgv, terms, targets, shares)
+    # With the curve continued to yearly shaking, and nothing upgraded.
+    first = pgv.extended_level_at(np.array([COMMONEST]))
+    if first[0] < pgv.levels[0]:
+        longer = HazardCurve(np.append(max(first[0], 1e-3), pgv.levels), np.append(COMMONEST, pgv.rates))
+        fuller = upgrade_study(cohorts, longer, terms, targets[:1], shares[:1])["expected_loss"][0]
+        hazards.warn_of_ends("the upgrade study's loss", 0.0, 1 - table["expected_loss"][0] / max(fuller, 1e-300))
+    return Found(tables={"upgrade": table})
 
 
 STEP = Step("upgrade", run, checks=(check,))

@@ -1,5 +1,5 @@
-// The F-N chart. `lines` are { curve, colour, dash, label, strong }; `points` are { deaths, rate, title, picked }.
-function drawChart(holder, { bands, lines, models, points = [], onPick }) {
+// The F-N chart. `lines` are { curve, colour, dash, label, strong, summary }; `points` are { deaths, rate, title, picked }.
+function drawChart(holder, { bands, lines, models, tree, points = [], onPick }) {
   const width = Math.max(holder.clientWidth, 300);
   const height = Math.min(Math.max(width * 0.66, 270), 400);
   const box = { left: 84, right: width - 14, top: 24, bottom: height - 38 };
@@ -50,14 +50,15 @@ function drawChart(holder, { bands, lines, models, points = [], onPick }) {
 
   const entries = [];
   const band = (references, colour, opacity, label, rates) => {
-    const [low, high] = references.map((one) => along(array(one), (n, rate, i) => rates[i] > 0));
+    const [low, high] = references.map((one) => along(array(one), (n, rate, i) => rates[i] > 1e-10));
     plot.append(svg("path", { d: path([...low, ...high.reverse()]), fill: colour, "fill-opacity": opacity }));
     return [swatch(colour, opacity), label];
   };
   const extras = new Map();
-  for (const { curve, colour, dash, label, strong } of lines) {
+  for (const { curve, colour, dash, label, strong, summary } of lines) {
     const rates = array(curve.rate);
-    if (strong && models) extras.set("models", band(models, "#56b4e9", 0.45, "Spread over ground-motion models", rates));
+    if (strong && tree) extras.set("tree", band(tree, "#56b4e9", 0.4, "Could lie here, 9 times in 10", array(tree[1])));
+    else if (strong && models) extras.set("models", band(models, "#56b4e9", 0.45, "Spread over ground-motion models", rates));
     if (strong && curve.interval) extras.set("interval", band(curve.interval, colour, 0.2, "95% sampling interval", rates));
     const style = { fill: "none", stroke: colour, "stroke-width": strong ? 2.8 : 1.6, "stroke-dasharray": dash ?? "none" };
     const [from, to] = curve.fitted;
@@ -69,14 +70,18 @@ function drawChart(holder, { bands, lines, models, points = [], onPick }) {
       plot.append(svg("path", { d: path(part), ...dotted }));
       extras.set("beyond", [stroke({ ...dotted, stroke: "#555" }), "Extrapolated"]);
     }
+    if (summary && curve.pareto) {
+      plot.append(svg("path", { d: path(along(array(curve.pareto), (n, rate) => rate > 0)), ...dotted, class: "pareto" }));
+      extras.set("pareto", [stroke(dotted), "Truncated Pareto, fitted to the scenarios"]);
+    }
     entries.push([stroke(style), label]);
   }
 
-  // Scenarios that kill under one sit on the left edge. Arrow keys step through them.
+  // Scenarios that kill under one sit on the left edge, and those off the scale on the nearest. Arrow keys step through them.
   const current = Math.max(points.findIndex((point) => point.picked), 0);
   points.forEach((point, i) => {
     const dot = svg("circle", {
-      cx: x(Math.max(point.deaths, 1)), cy: y(point.rate), r: point.picked ? 7 : 4, stroke: "#fff",
+      cx: x(Math.max(point.deaths, 1)), cy: Math.min(Math.max(y(point.rate), box.top), box.bottom), r: point.picked ? 7 : 4, stroke: "#fff",
       fill: point.picked ? "#d55e00" : point.deaths < 1 ? "#b5bcc3" : "#42505e", "fill-opacity": point.picked ? 1 : 0.7,
       role: "button", tabindex: i === current ? 0 : -1, "data-scenario": i,
     }, svg("title", {}, point.title));

@@ -1,6 +1,9 @@
 // What is picked, and how the controls, the map and the charts follow it.
-const state = { topic: 0, measure: 0, level: 0, district: null, scenario: 0, unit: null, year: 0 };
 const scenarios = DATA.map?.scenarios ? DATA.chart.scenarios : [];
+// Rated scenarios are listed by their part in the annual deaths, and the largest is shown first.
+const scenarioOrder = [...scenarios.keys()];
+if (DATA.chart?.rated) scenarioOrder.sort((a, b) => scenarios[b].rate * scenarios[b].deaths[0] - scenarios[a].rate * scenarios[a].deaths[0]);
+const state = { topic: 0, measure: 0, level: 0, district: null, scenario: scenarioOrder[0] ?? 0, unit: null, year: 0 };
 const districts = DATA.chart?.districts ?? [];
 const topics = [...(DATA.map?.topics ?? [])];
 if (scenarios.length) topics.splice(1, 0, { id: "scenario", title: "Scenarios", layers: [] });
@@ -16,9 +19,9 @@ function lineOf(curve, strong) {
 }
 
 function drawSummaryCharts() {
-  const { bands, curves, models, headline } = DATA.chart;
+  const { bands, curves, models, tree, headline } = DATA.chart;
   const today = curves.filter((curve) => curve.kind !== "treatment" && curve.level === 0);
-  drawChart(byId("headline-chart"), { bands, models, lines: today.map((curve) => lineOf(curve, curve.method === headline)) });
+  drawChart(byId("headline-chart"), { bands, models, tree, lines: today.map((curve) => lineOf(curve, curve.method === headline)) });
   if (!byId("treatment-chart")) return;
   const base = { ...lineOf(today.find((curve) => curve.method === headline)), label: "Do nothing" };
   const treated = curves.filter((curve) => curve.kind === "treatment").map((curve, i) => (
@@ -32,7 +35,7 @@ function drawExploreChart() {
   const { bands, curves } = district ?? DATA.chart;
   const chosen = (curve) => curve.method === headline && curve.level === state.level;
   const shown = curves.filter((c) => c.kind === "published" || (c.kind === "stock" && (c.method === headline || c.level === state.level)));
-  const lines = shown.map((curve) => lineOf(curve, chosen(curve)));
+  const lines = shown.map((curve) => ({ ...lineOf(curve, chosen(curve)), summary: curve.level === state.level }));
   if (district) for (const line of lines) line.label = DATA.levels[line.curve.level];
   const points = district ? [] : scenarios.map((one, i) => ({
     deaths: one.deaths[state.level], rate: one.rate, picked: showsScenario() && i === state.scenario,
@@ -42,7 +45,7 @@ function drawExploreChart() {
   const curve = shown.find(chosen) ?? shown[0];
   const level = DATA.levels.length > 1 ? `, ${DATA.levels[state.level]}` : "";
   byId("chart-title").textContent =
-    `${district?.name ?? "Whole region"} (${whole(bands.people)} people)${level}: ${curve.verdict}, ${curve.pll} deaths a year`;
+    `${district?.name ?? "Whole region"} (${whole(bands.people)} people)${level}: ${curve.verdict}` + (curve.pll === "–" ? "" : `, ${curve.pll} deaths a year`);
 }
 
 // The layer on show: its title, scale, values, and the words for one shape's value.
@@ -56,7 +59,7 @@ function currentLayer() {
     const values = low.map((rate, i) => (people[i] ? rate * Math.sqrt(step) : NaN));
     const deaths = (i, factor) => figures((low[i] * factor * people[i]) / 1e5);
     const words = (i) => (low[i] && people[i] ? `${deaths(i, 1)} to ${deaths(i, step)} deaths` : "next to no deaths");
-    const title = `Deaths per 100,000 residents: ${one.name}, ${figures(one.deaths[state.level])} in all, ${DATA.levels[state.level]}`;
+    const title = `${DATA.chart.rated ? "Expected deaths" : "Deaths"} per 100,000 residents: ${one.name}, ${figures(one.deaths[state.level])} in all, ${DATA.levels[state.level]}`;
     return { title, scale, values, words, blank: "no residents" };
   }
   const layer = topics[state.topic].layers[state.measure];
@@ -90,13 +93,13 @@ function drawMap() {
   if (quake.outline?.length) entries.push([stroke({ stroke: "#000" }), "rupture, seen from above"]);
   if (quake.at?.length) entries.push([svg("text", { x: 5, y: 11, "font-size": 15 }, "★"), "epicentre"]);
   if (showsScenario()) entries.push([svg("circle", { cx: 12, cy: 6, r: 5, fill: "none", stroke: "#222" }), "other epicentres"]);
-  byId("legend").replaceChildren(html("strong", {}, (topic.at ? `${topic.title}. ` : "") + layer.title), key(entries));
+  byId("legend").replaceChildren(html("strong", {}, (topic.at ? `${topic.title}. ` : "") + layer.title + (layer.note ? `, ${layer.note}` : "")), key(entries));
   byId("readout").textContent = state.unit === null ? "Pick a unit on the map, or find it by name, to read its value." : regionMap.describe(state.unit);
   return layer;
 }
 
-function options(id, labels) {
-  byId(id).replaceChildren(...labels.map((label, i) => html("option", { value: i }, label)));
+function options(id, labels, order = [...labels.keys()]) {
+  byId(id).replaceChildren(...order.map((i) => html("option", { value: i }, labels[i])));
 }
 
 async function update(changes = {}) {
@@ -161,7 +164,7 @@ function search(query) {
 function startExplorer() {
   regionMap = new RegionMap(map_regional, pickUnit);
   options("topic", topics.map((topic) => topic.title));
-  options("scenario", scenarios.map((one) => `${one.name} (${one.detail})`));
+  options("scenario", scenarios.map((one) => `${one.name} (${one.detail})`), scenarioOrder);
   options("level", DATA.levels.map((level, i) => (i ? `All built to ${level}` : `Today (${level})`)));
   options("district", ["Whole region", ...districts.map((district) => district.name)]);
   for (const id of ["topic", "measure", "scenario", "level", "year"]) {

@@ -1,4 +1,5 @@
-"""The scenario route: hazard-consistent scenarios, their deaths, and the Pareto curve through them."""
+"""The scenario route of Tsang, Daniell and Wenzel: earthquakes that match the hazard at one point, their deaths, and
+the Pareto curve through them. That curve is mostly extrapolation, so guards withhold verdicts that it cannot bear."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,18 +15,22 @@ from regional.risk.criteria import Criteria
 from regional.risk.fit import Fit, FitChoices, fit_pareto
 from regional.risk.region import Region
 from regional.risk.tally import Counter
-from regional.routes.outcomes import NO_DEATHS, Judged, Route, district_criteria
+from regional.routes.outcomes import KEPT_VALUES, NO_CURVE, Judged, Route, district_criteria
 from regional.routes.stocks import Stocks
 from regional.settings import results
-from regional.wording import level_name
+from regional.wording import figures, level_name
 from scenarios.geometry.ruptures import Ruptures
 from scenarios.geometry.sphere import Sites
-from scenarios.selection import Scenario, select_scenarios
+from scenarios.selection.matched import Scenario, select_scenarios
 from scenarios.shaking import ModelSet
 from scenarios.sources.base import Source
 
 _BATCH_VALUES = 150_000
-_KEPT_VALUES = 40_000_000  # deaths by scenario, unit and stock; past that, the maps compute them again
+_LEAST_SPAN = 10.0  # in return period
+
+
+def _is_narrow(shortest: float, longest: float) -> bool:
+    return bool(longest < 0.999 * _LEAST_SPAN * shortest)
 
 
 @dataclass(frozen=True)
@@ -40,15 +45,19 @@ class Levels:
 
 @dataclass(frozen=True)
 class Matching:
-    """What scenarios are chosen from, and the hazard that they must match at `site`."""
+    """What scenarios are chosen from, and the hazard that they must match at `site`.
+
+    `most_often` is the rate of all earthquakes, which no F(1) can pass.
+    """
 
     sources: Sequence[Source]
     models: ModelSet
     site: Sites
     levels: Levels
+    most_often: float
 
 
-class ScenarioSet:
+class MatchedSet:
     """The scenarios for some levels, and their deaths under the given stocks. `route` is set once they are judged."""
 
     def __init__(
@@ -61,7 +70,8 @@ class ScenarioSet:
         fixed: results.Fit,
         runner: Runner,
     ) -> None:
-        self.matching, self.region, self.vulnerability, self.stocks = matching, region, vulnerability, stocks
+        self.method, self.matching, self.region, self.vulnerability = "paper", matching, region, vulnerability
+        self.stocks = stocks = replace(stocks, buildings=None)
         self.criteria, self.fixed = criteria, fixed
         self.levels = levels = matching.levels
         self.route: Route | None = None
@@ -78,19 +88,23 @@ class ScenarioSet:
         batches = [self.scenarios[start : start + size] for start in range(0, len(self.scenarios), size)]
         self._kept: list[np.ndarray] = []
         for row, (by_zone, by_unit) in enumerate(chain.from_iterable(runner.map("Scenarios", self._deaths, batches))):
-            if row * by_unit.size < _KEPT_VALUES:
+            if row * by_unit.size < KEPT_VALUES:
                 self._kept.append(by_unit.astype(np.float32))
             tally.totals[row] = layout.totals(by_zone[None])[0]
             by_district = layout.by_district(by_zone[None])[0]
             self.by_district[row] = by_district[:, : layout.reported].sum(axis=2)
             tally.by_unit += rate[row] * by_unit
             tally.by_class += rate[row] * by_district
-        self.tally, self.totals = tally, stocks.mitigated(tally.totals)
+        self.tally, self.totals = tally, tally.totals
         self._ceilings = stocks.ceilings(vulnerability, region.exposure.periods_at(None))
 
     @cached_property
     def _counter(self) -> Counter:
         return self.stocks.counter(self.vulnerability, self.region.exposure.periods_at(None))
+
+    @cached_property
+    def ruptures(self) -> Ruptures:
+        return Ruptures.join([scenario.rupture for scenario in self.scenarios])
 
     def deaths_by_unit(self, number: int) -> np.ndarray:
         """One scenario's deaths, shape (units, reported stocks)."""
@@ -105,7 +119,7 @@ class ScenarioSet:
                 fields |= zip(
                     own, shaking.median_field(ruptures, self.region.sites, self._counter.tables[0].imts), strict=True
                 )
-        return [self._counter.expected(fields[k], float(one.rupture.magnitude[0])) for k, one in enumerate(batch)]
+        return [self._counter.over_the_day(fields[k], float(one.rupture.magnitude[0])) for k, one in enumerate(batch)]
 
     @cached_property
     def runs_out(self) -> bool:
@@ -114,7 +128,24 @@ class ScenarioSet:
         return any(skip.too_weak and (skip.source, skip.model) in serving for skip in self.skipped)
 
     def _fit(self, deaths: np.ndarray, ceiling: float, choices: FitChoices, slower: float = 1.0) -> Fit | None:
-        return fit_pareto(self.levels.period[self.level] * slower, deaths, self.weight, ceiling, choices, self.runs_out)
+        """Scenarios whose deaths are NaN are left out."""
+        used = ~np.isnan(deaths)
+        periods = self.levels.period[self.level[used]] * slower
+        return fit_pareto(periods, deaths[used], self.weight[used], ceiling, choices, self.runs_out)
+
+    def _doubt(self, fit: Fit | None, slower: float) -> str | None:
+        """Why a fit cannot bear a verdict."""
+        if fit is None:
+            return "at no level of the hazard do the scenarios kill one or more on average"
+        for periods in (self.levels.hazard_period[self.level], self.levels.period[self.level] * slower):
+            if _is_narrow(shortest := periods.min(), longest := periods.max()):
+                span = f"{shortest:,.0f} to {longest:,.0f}" if longest > shortest else f"{shortest:,.0f}"
+                return f"its scenarios have return periods of {span} years only, under a factor of {_LEAST_SPAN:g}"
+        if fit.b_at_limit:
+            return "the fitted slope b stops at its limit"
+        if (first := float(fit.curve.rate(1))) * slower > self.matching.most_often:
+            return f"its fit has {figures(first)} deadly earthquakes a year, more than there are earthquakes"
+        return None
 
     @cached_property
     def anchor(self) -> float | None:
@@ -140,13 +171,16 @@ class ScenarioSet:
         if fit and self.anchor:
             reference = min(self.anchor * fit.curve.reference_deaths, 0.999 * (choices.max_deaths or np.inf))
             fit = self._fit(deaths, ceiling, replace(choices, reference_deaths=reference), slower)
-        return Judged.of(name, "scenarios", level, fit.curve if fit else NO_DEATHS, criteria, fit)
+        judged = Judged.of(name, "scenarios", level, fit.curve if fit else NO_CURVE, criteria, fit)
+        withheld = judged.withheld or self._doubt(fit, slower)
+        doubtful = judged.zone == "acceptable" or (fit is not None and _is_narrow(*fit.periods))
+        return replace(judged, withheld=withheld, unconfirmed=doubtful and not withheld)
 
     def judge_column(self, name: str, column: int, slower: float = 1.0, keep: np.ndarray | float = 1.0) -> Judged:
         """The region's curve for a reported stock or an option."""
         fit, levels, layout = self.fixed, self.stocks.levels, self.stocks.layout
         choices = FitChoices(None, fit.b, fit.max_deaths)
-        ceiling = self.stocks.mitigated(layout.totals(self._ceilings[None]))[0, column]
+        ceiling = layout.totals(self._ceilings[None])[0, column]
         level = levels[column] if column < len(levels) else None
         return self.judge(name, level, self.totals[:, column] * keep, ceiling, self.criteria, choices, slower)
 
@@ -156,8 +190,9 @@ class ScenarioSet:
         options = [
             self.judge_column(option.settings.name, len(levels) + k) for k, option in enumerate(self.stocks.options)
         ]
-        scale = np.array([judged.curve.pll for judged in curves]) / np.maximum(self.tally.by_unit.sum(axis=0), 1e-300)
-        route = Route(curves, options, by_unit=self.tally.by_unit * scale, by_class=self.tally.by_class * scale[0])
+        scale = np.array([judged.pll for judged in curves]) / np.maximum(self.tally.by_unit.sum(axis=0), 1e-300)
+        by_unit = self.tally.by_unit * scale
+        route = Route(curves, options, by_unit=by_unit, by_class=self.tally.by_class * scale[0])
         if with_districts and len(self.stocks.districts) > 1:
             ceilings, choices = (
                 layout.by_district(self._ceilings[None])[0].sum(axis=2),
@@ -165,10 +200,16 @@ class ScenarioSet:
             )
             for d, criteria in enumerate(district_criteria(self.region, self.criteria, self.stocks.district_of_unit)):
                 name = self.stocks.districts[d]
+                own = [
+                    self.judge(name, level, self.by_district[:, d, s], ceilings[d, s], criteria, choices)
+                    for s, level in enumerate(levels)
+                ]
+                # A district's annual deaths are those of its units, whatever its own fit adds up to.
+                deaths = by_unit[self.stocks.district_of_unit == d].sum(axis=0)
                 route.districts.append(
                     [
-                        self.judge(name, level, self.by_district[:, d, s], ceilings[d, s], criteria, choices)
-                        for s, level in enumerate(levels)
+                        replace(one, unconfirmed=not one.withheld, share_of_pll=float(deaths[s]))
+                        for s, one in enumerate(own)
                     ]
                 )
         return route
