@@ -107,7 +107,7 @@ def with_storeys(structure: str, storeys: float | None) -> str | None:
         return structure
     if storeys is None:
         return None
-    return structure + next(suffix for suffix, most in HEIGHTS[structure] if storeys <= most)
+    return structure + next(suffix for suffix, most in HEIGHTS[structure] if min(storeys, 999) <= most)
 
 
 def level_for_year(year: float, first_years: Mapping[str, int]) -> str:

@@ -6,7 +6,9 @@ from exposure.classes import with_storeys
 
 _CODE = {"CDN": "pre", "CDL": "low", "CDM": "moderate", "CDH": "high"}
 _DUCTILITY = {"DNO": "pre", "DUL": "low", "DUM": "moderate", "DUH": "high", "DUC": "moderate"}
-_HEIGHT = re.compile(r"\b(?:HBET|HEX|HAPP|H):?(\d+)(?:[-,](\d+))?")
+_HEIGHT = re.compile(r"\b(?:HBET|HEX|HAPP|H):?(\d{1,3})(?:[-,](\d{1,3}))?")
+_YEARS = re.compile(r"\b(?:YBET|YEX|YAPP|YPRE|Y):?([12]\d{3})?(?:[-,]([12]\d{3}))?(?=[-/+]|$)")
+_USE = re.compile(r"/(RES|COM|IND|AGR|EDU|GOV)\d*(?![A-Z])")
 
 
 def _structure(words: list[str], storeys: float) -> str | None:
@@ -35,6 +37,19 @@ def _structure(words: list[str], storeys: float) -> str | None:
 def gem_height(taxonomy: str) -> float | None:
     height = _HEIGHT.search(taxonomy.upper())
     return (int(height[1]) + int(height[2] or height[1])) / 2 if height else None
+
+
+def gem_years(taxonomy: str) -> tuple[int, int] | None:
+    """The first and last year built. An open range, such as "YBET:-1960" or "YPRE:1960", counts as its one year."""
+    found = _YEARS.search(taxonomy.upper().replace(" ", ""))
+    years = [int(year) for year in found.groups() if year] if found else []
+    return (min(years), max(years)) if years else None
+
+
+def gem_use(taxonomy: str) -> str:
+    """The broad use, such as "RES", or ""."""
+    found = _USE.search(taxonomy.upper())
+    return found[1] if found else ""
 
 
 def from_gem(taxonomy: str, storeys: float | None = None) -> tuple[str, str | None] | None:

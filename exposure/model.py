@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from exposure.classes import BuildingClass
+from exposure.uses import is_house
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Exposure:
     residents and buildings have shape (units, classes). values has rows of unit and class positions, Hazus
     occupancy and replacement value. geometry holds polygons in degrees, with longitudes that do not jump. usual_time
     is the time of day of an earthquake that names none.
+
+    values may also have the structural, nonstructural and contents parts. homes has shape (2, units, classes): the
+    shares of the residents who have a dwelling there, and who live in flats. It is None where the use of buildings is
+    unknown.
     """
 
     units: pd.DataFrame
@@ -36,6 +41,7 @@ class Exposure:
     buildings: np.ndarray | None = None
     values: pd.DataFrame | None = None
     usual_time: str | None = None
+    homes: np.ndarray | None = None
 
     @property
     def population(self) -> float:
@@ -51,6 +57,12 @@ class Exposure:
     def occupants(self) -> np.ndarray:
         """The most people that each unit's classes hold, residents or not."""
         return np.max([self.residents, *(period.people for period in self.periods_at(None))], axis=0)
+
+    def homes_of(self, c: int) -> np.ndarray:
+        """`homes` of one class. With no uses, everyone has a dwelling, and all but houses are flats."""
+        if self.homes is not None:
+            return self.homes[:, :, c]
+        return np.outer([1.0, not is_house(self.classes[c])], np.ones(len(self.units)))
 
     def periods_at(self, time: str | None) -> tuple[Period, ...]:
         """The period of that name with all the weight; otherwise every period that has some."""

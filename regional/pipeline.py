@@ -18,6 +18,7 @@ from regional.readers.inputs import read_inputs
 from regional.readers.register import read_register
 from regional.report import narrative
 from regional.report.exports.folder import SUMMARY, check_folder
+from regional.report.exports.lock import locked
 from regional.report.exports.summary import RETURN_PERIODS, record, summarise
 from regional.report.tables import all_tables
 from regional.report.write import write_results
@@ -95,7 +96,11 @@ class Results:
 
     def write(self, out: str | Path, report: bool = True) -> None:
         """Write the folder, whole or not at all. Without `report`, only the CSV files and summary.json."""
-        write_results(Path(out), self._found, self.tables, self.summary, report, self._runner)
+        with locked(Path(out).resolve()):
+            self._write(Path(out), report)
+
+    def _write(self, out: Path, report: bool) -> None:
+        write_results(out, self._found, self.tables, self.summary, report, self._runner)
 
     def __repr__(self) -> str:
         return f"<Results of {self.summary['name']}: {self.headline}>"
@@ -151,16 +156,20 @@ def run(
     inputs.log.raise_problems()
     provenance = record(inputs.study, inputs.log)
     runner.progress("Reading", 1, 1)
-    if out is not None:
-        folder = Path(out).resolve()
+
+    def calculate() -> Results:
+        with connected(scheduler) as runner.cluster:
+            return Results(find(inputs, parts, runner), provenance, runner)
+
+    if out is None:
+        return calculate()
+    with locked(folder := Path(out).resolve()):
         report_files = ["report.html", "units.gpkg"] if report else []
         check_folder(folder, [SUMMARY, "units.csv", *report_files], inputs.log.files)
         key = hashlib.sha256(json.dumps(provenance, sort_keys=True).encode()).hexdigest()[:16]
         runner.store = folder.parent / f".{folder.name}.resume" / key
-    with connected(scheduler) as runner.client:
-        results = Results(find(inputs, parts, runner), provenance, runner)
-    if out is not None and runner.store is not None:
-        results.write(folder, report)
+        results = calculate()
+        results._write(folder, report)
         shutil.rmtree(runner.store.parent, ignore_errors=True)
     return results
 

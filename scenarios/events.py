@@ -61,13 +61,8 @@ class Seismicity:
     """The sources within reach of the sites, divided into bins of place and magnitude."""
 
     def __init__(self, sources: Sequence[Source], sites: Sites, people: np.ndarray, reach_km: float) -> None:
-        lon, lat, _ = sites.clusters(people, 144)
+        remoteness = sphere.remoteness_from(*sites.cover(people)[:2])
         self._towns = sites.clusters(people, 64)
-
-        def remoteness(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-            cosine = np.einsum("ki,kj->ij", sphere.unit_vectors(x, y), sphere.unit_vectors(lon, lat)).max(axis=1)
-            return sphere.RADIUS_KM * np.arccos(np.clip(cosine, -1, 1))
-
         self._parts: list[tuple[Source, Cells, np.ndarray, np.ndarray]] = []
         for source in sources:
             if source.recurrence is not None and source.recurrence.rates.any():

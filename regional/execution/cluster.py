@@ -1,15 +1,109 @@
-"""The connection to a Dask cluster."""
+"""A Dask cluster: connecting, checking that it runs this very code, and noticing when it can run nothing."""
 
 import contextlib
-from collections.abc import Iterator
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from regional.errors import refusal
+from regional.risk.simulation import Job
+from regional.risk.tally import Tally
+
+PATIENCE_S = 30.0  # for a lost worker to come back
+_REMEDY = "Install this version of regional-risk on every machine, and restart them"
+
+
+def _probe() -> Callable[[], str]:
+    """A function that names the installed code. It is local, so that it is sent whole and needs no package to load."""
+
+    def installed() -> str:
+        import hashlib
+        from importlib import import_module
+        from pathlib import Path
+
+        try:
+            regional = import_module("regional")
+        except ImportError:
+            return "no regional-risk"
+        digest, home = hashlib.sha256(), Path(regional.__file__ or "").parent.parent
+        for package in ("exposure", "scenarios", "regional/damage", "regional/risk"):
+            for path in sorted(one for one in (home / package).rglob("*") if one.suffix in (".py", ".csv")):
+                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        return f"regional-risk {regional.__version__} (code {digest.hexdigest()[:8]})"
+
+    return installed
+
+
+@cache
+def _installed() -> str:
+    return _probe()()
+
+
+def _same(job: Job) -> Job:
+    return job
+
+
+def _run_block(job: Job, number: int, expected: str) -> Tally:
+    """On a worker, which may have joined since the versions were checked."""
+    if _installed() != expected:
+        raise refusal("--scheduler", f"a worker has {_installed()}, and this machine {expected}", _REMEDY)
+    return job.run_block(number)
+
+
+@dataclass(frozen=True)
+class Cluster:
+    client: Any
+
+    def check_versions(self) -> None:
+        found = {"the scheduler": self.client.run_on_scheduler(_probe())}
+        found |= {f"the worker {address}": version for address, version in self.client.run(_probe()).items()}
+        if others := [f"{who} has {version}" for who, version in found.items() if version != _installed()]:
+            raise refusal("--scheduler", f"this machine has {_installed()}, but {'; '.join(others[:4])}", _REMEDY)
+
+    @property
+    def threads(self) -> int:
+        return sum(self.client.nthreads().values())
+
+    def submitter(self, job: Job) -> Callable[[int], Any]:
+        """A function that starts one block."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            shared = self.client.submit(_same, job, pure=False)  # a task, not scattered data, survives a lost worker
+        return lambda number: self.client.submit(_run_block, shared, number, _installed(), pure=False)
+
+    def result(self, future: Any) -> Tally:
+        """Wait for a block, for as long as there is a worker to run it."""
+        from distributed import KilledWorker
+
+        seen, resume = time.monotonic(), "The same command resumes from the finished blocks"
+        while True:
+            try:
+                with contextlib.suppress(TimeoutError):
+                    return future.result(timeout=2)
+                if self.threads:
+                    seen = time.monotonic()
+                    self._check_newcomers()
+            except (KilledWorker, CancelledError, OSError, ImportError) as error:
+                cause = f"the cluster lost a block ({type(error).__name__}: {str(error)[:120]})"
+                raise refusal(
+                    "--scheduler", cause, f"Check its scheduler, workers and their memory. {resume}"
+                ) from None
+            if time.monotonic() - seen > PATIENCE_S:
+                raise refusal("--scheduler", "no worker is left", f"Start one. {resume}")
+
+    def _check_newcomers(self) -> None:
+        """A worker without the package cannot even load a block, so it never answers."""
+        with contextlib.suppress(OSError):  # one that has just died
+            self.check_versions()
 
 
 @contextlib.contextmanager
-def connected(scheduler: str | None) -> Iterator[Any]:
-    """A Dask client for that address, or None without one."""
+def connected(scheduler: str | None) -> Iterator[Cluster | None]:
+    """The cluster at that address, or None without one."""
     if scheduler is None:
         yield None
         return
@@ -30,4 +124,6 @@ def connected(scheduler: str | None) -> Iterator[Any]:
             raise refusal(
                 "--scheduler", "the scheduler has no workers", f"Start some with `dask worker {scheduler}`"
             ) from None
-        yield client
+        cluster = Cluster(client)
+        cluster.check_versions()
+        yield cluster

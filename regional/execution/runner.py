@@ -3,16 +3,16 @@
 import contextlib
 import os
 import shutil
-import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from regional.execution.cluster import Cluster
 from regional.execution.resume import StoredBlocks
 from regional.risk.simulation import Job
 from regional.risk.tally import Tally
@@ -28,23 +28,21 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], ahead: int) -> Iterator[Any]:
+def _in_order(
+    submit: Callable[[Item], Any], items: Iterable[Item], ahead: int, wait: Callable[[Any], Any] = Future.result
+) -> Iterator[Any]:
     """Results in the order of the items, with only a few under way, so that memory is bounded."""
     pending: deque[Any] = deque()
     try:
         for item in items:
             pending.append(submit(item))
             if len(pending) >= ahead:
-                yield pending.popleft().result()
+                yield wait(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield wait(pending.popleft())
     finally:
         for future in pending:
             future.cancel()
-
-
-def _same(job: Job) -> Job:
-    return job
 
 
 @dataclass
@@ -52,7 +50,7 @@ class Runner:
     """`store` is a folder for finished blocks, named after the study's settings and inputs."""
 
     workers: int = 1
-    client: Any = None
+    cluster: Cluster | None = None
     store: Path | None = None
     progress: Progress = lambda step, done, total: None
     _jobs: int = 0
@@ -94,14 +92,8 @@ class Runner:
                 yield tally
 
     def _compute(self, job: Job, numbers: list[int]) -> Generator[Tally, None, None]:
-        if self.client is not None and len(numbers) > 1:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                shared = self.client.submit(
-                    _same, job, pure=False
-                )  # a task, not scattered data, so it survives a lost worker
-            ahead = 3 * max(sum(self.client.nthreads().values()), 2)
-            yield from _in_order(lambda n: self.client.submit(Job.run_block, shared, n, pure=False), numbers, ahead)
+        if (cluster := self.cluster) is not None and len(numbers) > 1:
+            yield from _in_order(cluster.submitter(job), numbers, 3 * max(cluster.threads, 2), cluster.result)
             return
         threads = int(np.clip(_THREAD_BYTES // job.bytes_per_thread, 1, self.workers))
         with ThreadPoolExecutor(threads) as pool:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from regional.errors import Log, refusal, some
+from regional.readers.files import coordinates
 from regional.readers.inputs import Inputs
 from regional.risk.region import Region
 from scenarios.geometry import sphere
@@ -30,10 +31,10 @@ def check_inputs(inputs: Inputs) -> None:
         _check_tectonic_regions(inputs.sources, inputs.models, log)
 
 
-def check_near(region: Region, what: str, distance_km: Callable[[float, float], float], log: Log) -> float:
-    """Name a swap of longitude and latitude where that would bring `what` much nearer. Returns its distance."""
-    lon, lat, _ = region.sites.clusters(region.people, 9)
-    distance = min(distance_km(x, y) for x, y in zip(lon, lat, strict=True))
+def check_near(
+    region: Region, what: str, distance: float, distance_km: Callable[[float, float], float], log: Log
+) -> None:
+    """`what` is `distance` km from the nearest unit. Name a swap of longitude and latitude that brings it nearer."""
     if distance > 50:
         swapped = distance_km(region.centre[1], region.centre[0]) if abs(region.centre[0]) <= 90 else np.inf
         cause = f"{what} is {distance:,.0f} km from the units"
@@ -43,7 +44,6 @@ def check_near(region: Region, what: str, distance_km: Callable[[float, float], 
                 raise refusal("[exposure] units", cause, "Swap them back in whichever file has latitude first")
         if swapped < distance / 3 or distance > 300:
             log.warn(f"{cause[0].upper()}{cause[1:]}. Check the CRS, and whether longitude and latitude are swapped.")
-    return distance
 
 
 def _is_deep(source: Source) -> bool:
@@ -82,7 +82,12 @@ def _check_sources(sources: Sequence[Source], region: Region, reach_km: float, l
         return sorted((sources[i].distance_km(lon, lat), sources[i].name) for i in likely)[:count]
 
     log.understood["Nearest sources"] = ", ".join(f"{name} {km:.0f} km" for km, name in nearest(*region.centre, 5))
-    distance = check_near(region, "the nearest source", lambda lon, lat: nearest(lon, lat)[0][0], log)
+    # The nearest source may be near any unit: try the centre, and the places nearest to a few likely sources.
+    places = np.column_stack(region.sites.cover()[:2])
+    gap, place = coordinates.nearest(middles, places)
+    trials = [region.centre, *places[place[np.argsort(gap - extents)[:3]]]]
+    distance = min(nearest(lon, lat)[0][0] for lon, lat in trials)
+    check_near(region, "the nearest source", distance, lambda lon, lat: nearest(lon, lat)[0][0], log)
     if distance > reach_km:
         remedy = (
             "Check the CRS and whether longitude and latitude are swapped, or raise [ground_motion] max_distance_km"

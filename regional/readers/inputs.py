@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from exposure.classes import BuildingClass
@@ -16,9 +17,10 @@ from regional.readers.hazard import imported_events
 from regional.readers.hazard.curves import read_hazard
 from regional.readers.hazard.earthquakes import Earthquake, read_earthquake
 from regional.readers.hazard.ground_motion import read_models
+from regional.readers.hazard.reach import Reach
 from regional.readers.hazard.sources import read_sources
 from regional.readers.register import read_register
-from regional.readers.vulnerability import read_vulnerability, with_pga_curves
+from regional.readers.vulnerability.assemble import read_vulnerability, with_pga_curves
 from regional.risk.criteria import PRESETS, Criteria, default_max_deaths
 from regional.risk.region import Region
 from regional.settings.base import HazardFile
@@ -77,7 +79,7 @@ def read_inputs(study: Study) -> Inputs:
             )
     if study.sources:
         with log.collecting():
-            inputs.sources = read_sources(reading, study.sources)
+            inputs.sources = read_sources(reading, study.sources, _reach(study, inputs.region))
     centre = inputs.region.centre if inputs.region else None
     for quake in study.earthquake:
         if inputs.sources or not quake.fault:
@@ -93,7 +95,17 @@ def read_inputs(study: Study) -> Inputs:
     _fall_back_to_pga(inputs)
     with log.collecting():
         _read_events(reading, inputs)
+    reading.name_unused()
     return inputs
+
+
+def _reach(study: Study, region: Region | None) -> Reach | None:
+    points = [] if region is None else [np.column_stack(region.sites.cover()[:2])]
+    points += [np.array([study.hazard.site])] if study.hazard and study.hazard.site else []
+    if not points or study.ground_motion is None:
+        return None
+    named = [quake.fault for quake in study.earthquake if quake.fault]
+    return Reach(np.vstack(points), study.ground_motion.max_distance_km, named)
 
 
 def _read_region(reading: Reading, inputs: Inputs, classes_known: bool) -> None:

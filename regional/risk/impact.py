@@ -11,9 +11,6 @@ from regional.damage.casualties import OUTCOMES
 from regional.damage.vulnerability import Vulnerability
 from regional.risk.scatter import MedianField
 
-# Hazus takes every completely damaged dwelling as uninhabitable, and most extensively damaged blocks of flats.
-_HOUSES = ("W1", "MH")
-
 
 def assess_impact(
     exposure: Exposure,
@@ -41,7 +38,9 @@ def _of_class(
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The units that have a class, and what it suffers in each."""
     building, fragility = exposure.classes[c], vulnerability.fragility
-    worth = _worth(exposure, c) if vulnerability.has_repair_costs(exposure.classes) else None
+    worth = (
+        _worth(exposure, c, whole=vulnerability.is_hazus) if vulnerability.has_repair_costs(exposure.classes) else None
+    )
     counts = [] if exposure.buildings is None else [exposure.buildings[:, c]]
     held = [exposure.residents[:, c], *(period.people[:, c] for period in periods), *counts, *(worth or {}).values()]
     units = np.flatnonzero(np.any(held, axis=0))
@@ -55,8 +54,10 @@ def _of_class(
     measures = _casualties(vulnerability, building, states, [(p, p.people[units, c]) for p in periods])
     if vulnerability.has_damage_states:
         complete = vulnerability.complete_among(states)
-        flats = vulnerability.is_hazus and building.type not in _HOUSES
-        lost = complete + (vulnerability.uninhabitable_extensive * states[:, 2] if flats else 0)
+        housed, in_flats = exposure.homes_of(c)[:, units]
+        lost = housed * complete
+        if vulnerability.is_hazus:
+            lost = lost + in_flats * vulnerability.uninhabitable_extensive * states[:, 2]
         measures["displaced"] = exposure.residents[units, c] * lost
         if exposure.buildings is not None:
             measures |= _buildings(vulnerability, states, complete, exposure.buildings[units, c])
@@ -69,13 +70,15 @@ def _of_class(
     return units, measures
 
 
-def _worth(exposure: Exposure, c: int) -> dict[str, np.ndarray] | None:
-    """A class's value in each unit, by occupancy."""
+def _worth(exposure: Exposure, c: int, whole: bool) -> dict[str, np.ndarray] | None:
+    """A class's value in each unit, by occupancy: the whole building's, or else the structure's where that is given."""
     if exposure.values is None:
         return None
     own = exposure.values[exposure.values["class"] == c]
     return {
-        str(occupancy): np.bincount(rows["unit"], rows["value"], len(exposure.units))
+        str(occupancy): np.bincount(
+            rows["unit"], rows["value" if whole or "structural" not in rows else "structural"], len(exposure.units)
+        )
         for occupancy, rows in own.groupby("occupancy")
     }
 

@@ -8,7 +8,9 @@ from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
 import pandas as pd
-from pydantic import BaseModel, PlainSerializer, WrapValidator
+from pydantic import BaseModel, PlainSerializer, SerializationInfo, WrapValidator
+
+from regional.settings.columns import as_written, one_or_sum
 
 Settings = TypeVar("Settings", bound=BaseModel)
 
@@ -35,6 +37,16 @@ def _shown(value: Any) -> Any:
     return str(value) if isinstance(value, NamedFrame) else value
 
 
+def _frame_or_columns(value: Any, as_text: Callable[[Any], str]) -> Any:
+    return value if isinstance(value, pd.DataFrame | NamedFrame) else one_or_sum(value, as_text)
+
+
+def _written(value: Any, info: SerializationInfo) -> Any:
+    return as_written(_shown(value) if info.mode_is_json() else value)
+
+
+# The type of a key that names either columns or a table.
+ColumnsOrTable = Annotated[str, WrapValidator(_frame_or_columns), PlainSerializer(_written)]
 # The type of a key that names a table or vector file.
 TableName = Annotated[str, WrapValidator(_frame_or_text), PlainSerializer(_shown, when_used="json")]
 

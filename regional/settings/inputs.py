@@ -26,7 +26,8 @@ from regional.settings.base import (
     Vs30,
     summing_to_one,
 )
-from regional.settings.frames import TableName
+from regional.settings.columns import Columns
+from regional.settings.frames import ColumnsOrTable, TableName
 
 
 class Files(Section):
@@ -55,17 +56,20 @@ class Exposure(Section):
     lon: str | None = None
     lat: str | None = None
     area: str | None = None
-    population: str | None = None
+    population: ColumnsOrTable | None = None
+    population_column: Columns | None = None
+    repeated_population: Literal["once", "each"] | None = None
+    people_are_per_building: bool | None = None
     blank_population: NonNegative | None = None
     group_by: Names = []
     gather_by: str | None = None
     gather_km: Positive | None = None
 
-    buildings: dict[str, NonNegative] | TableName | None = None
+    buildings: dict[str, NonNegative] | TableName | Annotated[list[TableName], Field(min_length=1)] | None = None
     buildings_layer: str | None = None
     buildings_key: str | None = None
     building_class: str | None = None
-    amount: str | None = None
+    amount: Columns | None = None
     measure: Literal["shares", "people", "counts"] | None = None
     storeys: str | None = None
     year_built: str | None = None
@@ -75,10 +79,12 @@ class Exposure(Section):
 
     count: str | None = None
     floor_area: str | None = None
+    footprint: str | None = None
+    floor_area_units: Literal["m2", "ft2"] | None = None
     occupancy: str | None = None
     people_per_m2: Positive | dict[str, NonNegative] | None = None
     people_per_building: Positive | dict[str, Positive] | None = None
-    value: str | None = None
+    value: Columns | None = None
     value_per_m2: Positive | str | None = None
     value_per_person: Positive | None = None
 
@@ -86,8 +92,9 @@ class Exposure(Section):
     time_of_day: Time | None = None
     time_weights: dict[Time, NonNegative] | None = None
     pools: dict[str, Share] = {}
-    day: str | None = None
-    night: str | None = None
+    day: Columns | None = None
+    night: Columns | None = None
+    transit: Columns | None = None
 
     @field_validator("buildings", "time_weights")
     @classmethod
@@ -113,7 +120,13 @@ class Exposure(Section):
     def _consistent(self) -> Self:
         if len(self.given("day", "night")) == 1:
             raise ValueError("only one of day and night is given. Give both columns, or neither")
-        for keys in (("gather_by", "gather_km"), ("value", "value_per_m2", "value_per_person")):
+        if self.transit and not self.day:
+            raise ValueError("transit is given without day and night. Give those columns too")
+        for keys in (
+            ("gather_by", "gather_km"),
+            ("floor_area", "footprint"),
+            ("value", "value_per_m2", "value_per_person"),
+        ):
             if self.given(*keys):
                 self.require_one(*keys)
         return self
@@ -208,6 +221,7 @@ class Sources(Section):
     layer: str | None = None
     crs: str | int | None = None
     columns: dict[str, str] = {}
+    rows: Literal["points", "vertices"] | None = None
     dip: Dip | None = None
     rake: Rake | None = None
     top_km: Depth | None = None

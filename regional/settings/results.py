@@ -35,7 +35,7 @@ _FORMS = {
     "fault": (("magnitude",), ("hypocentre_depth_km",)),
     "epicentre": (("magnitude",), (*_PLANE, "strike", "hypocentre_depth_km", "scaling")),
     "rupture": ((), ()),
-    "shakemap": ((), ("magnitude", "uncertainty", "sigma")),
+    "shakemap": ((), ("magnitude", "uncertainty", "sigma", "component")),
 }
 
 
@@ -48,6 +48,7 @@ class Earthquake(Section):
     rupture: str | None = None
     shakemap: str | None = None
     uncertainty: str | None = None
+    component: Literal["mean", "larger"] | None = None
     sigma: Annotated[Number, Field(ge=0, le=1.5)] | None = None
     strike: Annotated[float, Field(ge=0, le=360)] | None = None
     dip: Dip | None = None
@@ -73,7 +74,7 @@ class Earthquake(Section):
         if unused := self.given(*sorted(every - {*needed, *optional})):
             raise ValueError(f"{', '.join(unused)} would have no effect beside {form}. Remove that")
         if self.uncertainty and self.sigma is not None:
-            self.require_one("uncertainty", "sigma")
+            self.require_one("uncertainty", "sigma", "component")
         if 0 < self.samples < 100:
             raise ValueError("under 100 samples give no reliable range. Use at least 100, or 0 for none")
         return self
@@ -131,11 +132,15 @@ class Events(Section):
     sites: TableName | None = None
     magnitude: Magnitude | None = None
     losses: TableName | None = None
+    event_list: TableName | None = None
+    realizations: TableName | None = None
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if self.given("count", "fields", "losses"):
             self.require_one("count", "fields", "losses")
+        if (needing := self.given("event_list", "realizations")) and not self.given("fields", "losses"):
+            raise ValueError(f"{' and '.join(needing)} would have no effect without fields or losses. Remove that")
         if self.given("count", "years"):
             self.require_one("count", "years")
         return self

@@ -14,7 +14,7 @@ from regional.readers.checks import CRUST_KM, CRUSTAL, check_near
 from regional.readers.exposure.times_of_day import period_name
 from regional.readers.hazard.earthquakes import Earthquake
 from regional.readers.hazard.shakemap import ShakeMap
-from regional.readers.vulnerability import with_pga_curves
+from regional.readers.vulnerability.assemble import with_pga_curves
 from regional.risk.impact import assess_impact
 from regional.risk.region import Region
 from regional.risk.scatter import MedianField, ScatteredShaking
@@ -22,7 +22,7 @@ from regional.risk.simulation import Fields, Job, RuptureFields, ScatteredField
 from regional.routes.sampling import models_for, with_sampled_betas
 from regional.routes.stocks import Stocks
 from regional.steps.step import Found, Step
-from regional.wording import percent
+from regional.wording import counted, percent
 from scenarios.fields.residuals import Residuals
 from scenarios.fields.sampler import FieldSampler
 from scenarios.geometry.sphere import Sites
@@ -170,7 +170,9 @@ def _check_rupture(quake: Earthquake, region: Region, models: ModelSet | None, l
     if models and quake.region not in models.weights and "" not in models.weights:
         remedy = "Name a fault of [sources], or give [ground_motion] models"
         log.problem(quake.key, "the logic tree has several tectonic regions", remedy)
-    check_near(region, f'"{name}"', rupture.surface_distance_km, log)
+    nearest = int(rupture.distance("rjb_km", region.sites).argmin())
+    distance = rupture.surface_distance_km(region.sites.lon[nearest], region.sites.lat[nearest])
+    check_near(region, f'"{name}"', distance, rupture.surface_distance_km, log)
 
 
 def _check_shakemap(quake: Earthquake, shakemap: ShakeMap, needed: Sequence[str], region: Region, log: Log) -> None:
@@ -193,11 +195,16 @@ def _check_shakemap(quake: Earthquake, shakemap: ShakeMap, needed: Sequence[str]
     if outside.all():
         remedy = "Check the CRS, and whether longitude and latitude are swapped"
         raise refusal(quake.key, "every unit lies outside the ShakeMap", remedy)
+    if (gaps := shakemap.motion.beside_gaps(needed[0], region.sites.lon, region.sites.lat) & ~outside).any():
+        log.warn(
+            f'The ShakeMap of "{quake.settings.name}" has nodes of 0, taken as no data. These units take the motion of '
+            f"the other nodes around them: {some(list(region.exposure.units['id'][gaps]))}."
+        )
     if outside.any():
         ids = list(region.exposure.units["id"][outside])
         log.warn(
-            f"{outside.sum():,} units with {region.people[outside].sum():,.0f} people lie outside the ShakeMap of "
-            f'"{quake.settings.name}" and count as unshaken: {some(ids)}.'
+            f"{region.people[outside].sum():,.0f} people in {counted(outside.sum(), 'unit')} lie outside the ShakeMap "
+            f'of "{quake.settings.name}" and count as unshaken: {some(ids)}.'
         )
 
 
@@ -243,7 +250,8 @@ def _impact(
     )
     if vulnerability.has_damage_states:
         share = percent(vulnerability.uninhabitable_extensive)
-        flats = f", and {share} of those in extensively damaged buildings other than timber houses"
+        which = "buildings other than timber houses" if exposure.homes is None else "flats"
+        flats = f", and {share} of those in extensively damaged {which}"
         log.assume(f"Residents lose their homes in the worst damage state{flats if vulnerability.is_hazus else ''}.")
     if quake.rupture is not None and models is not None:
         for shaking, _ in models.branches(quake.region):

@@ -64,12 +64,12 @@ def _add_medians(
                 _add_to_run(table[k], node, share, blend[start:stop], eta, motion[event, k, start:stop])
 
 
-def _soil_nodes(vs30: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _soil_nodes(vs30: np.ndarray, jumps: Sequence[float]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Vs30 values to tabulate, each site's node, and its share of the next node (empty if all are on nodes)."""
     nodes, index = np.unique(vs30, return_inverse=True)
     if len(nodes) <= _MAX_SOILS:
         return nodes, index, np.empty(0, np.float32)
-    steps = np.outer(CLASS_LIMITS_VS30, (1 - 1e-9, 1, 1 + 1e-9)).ravel()
+    steps = np.outer(jumps, (1 - 1e-9, 1, 1 + 1e-9)).ravel()
     nodes = np.union1d(np.geomspace(nodes[0], nodes[-1], _MAX_SOILS), steps[(steps > nodes[0]) & (steps < nodes[-1])])
     position = np.interp(np.log(vs30), np.log(nodes), np.arange(len(nodes)))
     index = np.minimum(position.astype(int), len(nodes) - 2)
@@ -81,7 +81,8 @@ class FieldSampler:
 
     def __init__(self, sites: Sites, models: Sequence[Shaking], imts: Sequence[str], residuals: Residuals) -> None:
         self.sites, self.models, self.imts, self.residuals = sites, tuple(models), tuple(imts), residuals
-        self._vs30, index, self._blend = _soil_nodes(sites.vs30)
+        jumps = sorted({*CLASS_LIMITS_VS30, *(step for one in models for step in one.model.vs30_steps)})
+        self._vs30, index, self._blend = _soil_nodes(sites.vs30, jumps)
         self._soil = (index * _NODES).astype(np.int32)
         self._tables: dict[Hashable, np.ndarray] = {}
 

@@ -37,6 +37,18 @@ class Ruptures:
     def top_km(self) -> np.ndarray:
         return self.patches[self.first[:-1], 0, 2]
 
+    @property
+    def area_km2(self) -> np.ndarray:
+        return np.add.reduceat(
+            np.linalg.norm(np.cross(self.patches[:, 1], self.patches[:, 2]), axis=1), self.first[:-1]
+        )
+
+    def hypocentre_gap_km(self) -> float:
+        """How far the first rupture's hypocentre lies from its surface, roughly."""
+        s, t = np.mgrid[0:1:41j, 0:1:21j].reshape(2, -1, 1, 1)
+        corner, along, down = self.patches[: self.first[1]].transpose(1, 0, 2)
+        return float(np.linalg.norm(corner + s * along + t * down - self.hypocentre_km[0], axis=-1).min())
+
     def epicentres(self) -> tuple[np.ndarray, np.ndarray]:
         return sphere.from_map(self.axes, self.hypocentre_km)
 
@@ -117,7 +129,7 @@ def around_hypocentres(
 
 def from_corners(magnitude: float, rake: float, corners: np.ndarray, hypocentre: Sequence[float]) -> Ruptures:
     """One rupture of planes (n, 4, 3) of (lon, lat, depth_km): top left, top right, bottom right, bottom left."""
-    axes = sphere.frame(hypocentre[0], hypocentre[1])
+    axes = sphere.frame(*sphere.centroid(corners[..., 0].ravel(), corners[..., 1].ravel()))
     flat = np.concatenate([sphere.to_map(axes, corners[..., 0], corners[..., 1]), corners[..., 2:]], axis=-1)
     left, right, low_right, low_left = flat.transpose(1, 0, 2)
     along, down = right - left, (low_left - left + low_right - right) / 2
@@ -127,5 +139,6 @@ def from_corners(magnitude: float, rake: float, corners: np.ndarray, hypocentre:
         raise ValueError("the corners of a plane enclose no area")
     dip = np.average(np.degrees(np.arccos(np.abs(normal[:, 2]) / area)), weights=area)
     terms = np.array([[magnitude], [rake], [dip]], float)
-    centre, patches = np.array([[0.0, 0.0, hypocentre[2]]]), np.stack([left, along, down], axis=1)
+    centre = np.append(sphere.to_map(axes, hypocentre[0], hypocentre[1]), hypocentre[2])[None]
+    patches = np.stack([left, along, down], axis=1)
     return Ruptures(terms[0], terms[1], terms[2], axes[None], centre, np.array([0, len(corners)]), patches)

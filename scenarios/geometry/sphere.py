@@ -1,5 +1,6 @@
 """Positions on a sphere of radius 6371 km, and flat maps in kilometres around a point of it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,7 +42,7 @@ def centroid(lon: np.ndarray, lat: np.ndarray, weights: np.ndarray | None = None
     return float(x), float(y)
 
 
-def unwrap(lon: ArrayLike, around: float) -> np.ndarray:
+def unwrap(lon: ArrayLike, around: ArrayLike) -> np.ndarray:
     """Longitudes moved by whole turns to within 180 degrees of `around`."""
     return np.asarray(lon) - 360 * np.round(np.subtract(lon, around) / 360)
 
@@ -87,6 +88,12 @@ class Sites:
     def vectors(self) -> np.ndarray:
         return unit_vectors(self.lon, self.lat)
 
+    def cover(self, weights: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """`clusters` that are at most about 15 km wide, however large the region."""
+        span_km = np.ptp(to_map(frame(*centroid(self.lon, self.lat)), self.lon, self.lat), axis=0).max()
+        side = int(np.clip(span_km / 15, 12, 1000))
+        return self.clusters(np.ones(len(self)) if weights is None else weights, side * side)
+
     def clusters(self, weights: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Longitude, latitude and summed weight of at most `most` grid cells that cover the sites."""
         points = to_map(frame(*centroid(self.lon, self.lat)), self.lon, self.lat)
@@ -97,3 +104,16 @@ class Sites:
         sums = np.array([np.bincount(key, pull * axis) for axis in self.vectors])
         used = np.bincount(key) > 0
         return (*lon_lat(sums[:, used]), np.bincount(key, weights)[used])
+
+
+def remoteness_from(lon: np.ndarray, lat: np.ndarray) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """A function that gives the kilometres from any points to the nearest of these."""
+    own = unit_vectors(lon, lat)
+    if len(lon) > 200:
+        from scipy.spatial import cKDTree
+
+        tree = cKDTree(own.T)
+        return lambda x, y: 2 * RADIUS_KM * np.arcsin(np.minimum(tree.query(unit_vectors(x, y).T)[0] / 2, 1))
+    return lambda x, y: (
+        RADIUS_KM * np.arccos(np.clip(np.einsum("ki,kj->ij", unit_vectors(x, y), own).max(axis=1), -1, 1))
+    )

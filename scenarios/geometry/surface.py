@@ -13,6 +13,7 @@ class FaultSurface:
     """A trace at the ground surface, swept down dip at right angles to its mean strike.
 
     The plane dips to the right of the trace's order unless `dip_azimuth`, in degrees from north, says otherwise.
+    `side_unclear` marks an azimuth that runs along the trace.
     """
 
     def __init__(
@@ -33,9 +34,10 @@ class FaultSurface:
         if np.linalg.norm(chord) < 1e-3:
             raise ValueError("the trace ends where it starts")
         right = np.array([chord[1], -chord[0]]) / np.linalg.norm(chord)
-        self.reversed = False
+        self.reversed = self.side_unclear = False
         if dip_azimuth is not None and dip < 90:
             agreement = right @ (np.sin(np.radians(dip_azimuth)), np.cos(np.radians(dip_azimuth)))
+            self.side_unclear = bool(abs(agreement) < 0.25)
             if agreement < 0:
                 points, flat, right, self.reversed = points[::-1], flat[::-1], -right, True
         self.trace, self.dip, self.top_km, self.bottom_km = points, float(dip), float(top_km), float(bottom_km)

@@ -8,7 +8,7 @@ from scenarios.gmpe.allen2012 import Allen2012
 from scenarios.gmpe.attenuation_law import PRESETS
 from scenarios.gmpe.base import Context, GroundMotionModel
 from scenarios.gmpe.boore2014 import Boore2014
-from scenarios.gmpe.sadigh1997 import Sadigh1997
+from scenarios.gmpe.sadigh1997 import Sadigh1997, Sadigh1997WithSoil
 from scenarios.gmpe.somerville2009 import Somerville2009NonCratonic, Somerville2009Yilgarn
 
 __all__ = ["Context", "GroundMotionModel", "get_model", "model_names", "register_model"]
@@ -44,6 +44,7 @@ register_model(Somerville2009NonCratonic(), "SomervilleEtAl2009NonCratonic")
 register_model(Somerville2009Yilgarn(), "SomervilleEtAl2009YilgarnCraton")
 register_model(Boore2014(), "BooreEtAl2014")
 register_model(Akkar2014(), "AkkarEtAlRjb2014")
-register_model(Sadigh1997(), "SadighEtAl1997")
+register_model(Sadigh1997())
+register_model(Sadigh1997WithSoil())
 for _law in PRESETS:
     register_model(_law)

@@ -43,6 +43,8 @@ class GroundMotionModel:
     magnitude_range: tuple[float, float] = (4.0, 8.5)
     max_distance_km: float = 300.0
     vs30_range: tuple[float, float] = (150.0, 1500.0)
+    #: Where its own site term jumps, in m/s.
+    vs30_steps: tuple[float, ...] = ()
 
     def ln_median(self, imt: str, context: Context) -> np.ndarray:
         """ln of the median in g (PGV in cm/s) for "PGA", "PGV" or "SA(period)". Raise KeyError for one it lacks."""

@@ -4,7 +4,7 @@ Every source places a rupture from a magnitude and three numbers (u, v, w), and 
 Hazard integrals and event samplers need nothing else from it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +39,13 @@ class Source:
     def outline(self) -> np.ndarray:
         """Rows of longitude and latitude, for maps."""
         raise NotImplementedError
+
+    def fingerprint(self) -> Hashable:
+        """Equal for two sources that make the same earthquakes at the same rates."""
+        assert self.recurrence is not None
+        sample = self.ruptures(self.recurrence.magnitudes[-1:], np.full((1, 3), 0.3))
+        arrays = self.outline(), self.recurrence.magnitudes, self.recurrence.rates, sample.patches, sample.rake
+        return hash(tuple(np.ascontiguousarray(array).tobytes() for array in arrays))
 
     def distance_km(self, lon: float, lat: float) -> float:
         raise NotImplementedError

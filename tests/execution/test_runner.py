@@ -70,3 +70,51 @@ def test_blocks_of_other_inputs_are_not_used(city):
         regional.run(city.study(**STUDY), city.folder / "out", progress=stop)
     city.write("units.csv", city.units.assign(vs30=300))
     assert_identical(regional.run(city.study(**STUDY), city.folder / "out", report=False), city.run(**STUDY))
+
+
+def test_a_second_run_into_one_folder_is_refused_and_a_killed_one_leaves_no_lock(city):
+    study, out = city.file(events={"count": 1000}), city.folder / "out"
+    refused = []
+
+    def meanwhile(step, done, total):
+        if step == "Events" and not refused:
+            command = [sys.executable, "-m", "regional", "run", study, "--out", out]
+            refused.append(subprocess.run(command, capture_output=True, text=True))
+
+    regional.run(study, out, progress=meanwhile, report=False)
+    assert (refused[0].returncode, "in use" in refused[0].stderr) == (2, True)
+    script = (
+        "import os, sys, regional; regional.run(*sys.argv[1:], progress=lambda step, *_: "
+        "step == 'Events' and os._exit(9))"
+    )
+    assert subprocess.run([sys.executable, "-c", script, study, out]).returncode == 9
+    regional.run(study, out, report=False)
+    assert not list(city.folder.glob("**/*.lock"))
+
+
+def test_dask_with_another_version_or_no_worker_left(city, monkeypatch):
+    distributed = pytest.importorskip("distributed", reason="Dask is an optional extra")
+    monkeypatch.setattr("regional.execution.cluster.PATIENCE_S", 1)
+
+    def pretend(version):
+        import regional
+
+        regional.__version__ = version
+
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        with distributed.Client(cluster, set_as_default=False) as client:
+            client.run(pretend, "0.0.7")
+            with pytest.raises(regional.InputError, match=r"worker .* has regional-risk 0\.0\.7"):
+                regional.run(city.study(**STUDY), scheduler=cluster.scheduler_address)
+            client.run(pretend, regional.__version__)
+
+        def stop_workers(step, done, total):
+            if step == "Events" and done == 1:
+                cluster.scale(0)
+
+        with pytest.raises(regional.InputError, match="no worker is left"):
+            regional.run(
+                city.study(events={"count": 500_000}), scheduler=cluster.scheduler_address, progress=stop_workers
+            )

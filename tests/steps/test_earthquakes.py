@@ -33,7 +33,7 @@ def test_what_a_shakemap_lacks_is_said(city):
     city.write("grid.xml", shakemap([*POSITION, ("PGA", "pctg", 30)], west=145))
     warnings, outside = city.warnings(**MAPPED), city.units[city.units["lon"] < 145]
     assert "equivalent-PGA" in warnings
-    assert f"{len(outside)} units with {outside['population'].sum():,} people lie outside" in warnings
+    assert f"{outside['population'].sum():,} people in {len(outside)} units lie outside" in warnings
     city.write("grid.xml", shakemap([*POSITION, ("PGA", "pctg", 30)], west=10))
     assert "every unit lies outside" in city.refusal(**MAPPED)
 

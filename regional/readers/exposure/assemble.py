@@ -1,33 +1,47 @@
 """[exposure]: units and their building mix become people, buildings and value by unit and class."""
 
+import itertools
 from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from exposure.classes import BuildingClass
+from exposure.classes import TYPES, BuildingClass
 from exposure.model import Exposure
+from exposure.uses import dwellings, is_house
 from regional.errors import InputError, refusal, some
-from regional.readers.exposure.allocation import Spread
-from regional.readers.exposure.building_mix import (
+from regional.readers.exposure.buildings.allocation import Spread
+from regional.readers.exposure.buildings.class_labels import Classifier, read_mapping
+from regional.readers.exposure.buildings.mix import (
+    ADVICE,
     Mix,
     amount_columns,
+    is_of_the_place,
     long_entries,
     measured_mix,
     read_mix,
     repeats_by_key,
 )
-from regional.readers.exposure.building_rows import Entries, class_column, classify
-from regional.readers.exposure.class_labels import Classifier, read_mapping
+from regional.readers.exposure.buildings.rows import Entries, class_column, classify, measure_in
 from regional.readers.exposure.geo_units import locate, population_column, read_rows
 from regional.readers.exposure.people_and_value import FLOOR_AREA, Quantities, listing
+from regional.readers.exposure.plausibility import question
 from regional.readers.exposure.population_raster import population_onto
-from regional.readers.exposure.times_of_day import read_periods
+from regional.readers.exposure.population_table import join_people
+from regional.readers.exposure.times_of_day import gem_periods, read_periods
 from regional.readers.files import limits
 from regional.readers.files.access import Reading
-from regional.readers.files.tables.formats import RASTERS, ending
+from regional.readers.files.tables.formats import RASTERS, names_data
+from regional.readers.files.tables.table import key_of
 from regional.settings import inputs
+
+# Has a dwelling; lives in flats; lives in homes of unknown kind.
+_KINDS_OF_HOME = (
+    lambda housed, flats: housed,
+    lambda housed, flats: flats is True,
+    lambda housed, flats: flats is None,
+)
 
 
 class ExposureReader:
@@ -37,17 +51,29 @@ class ExposureReader:
     """
 
     def __init__(self, reading: Reading, settings: inputs.Exposure, functions: Collection[str] | None) -> None:
-        self.reading, self.settings, self.log = reading, settings, reading.log
-        table = read_rows(reading, settings)
-        self._rows = Quantities(table, settings)
+        self.reading, self.log = reading, reading.log
+        table, named = read_rows(reading, settings), settings.population
+        table.usage.advice, raster = ADVICE, None
+        is_file = bool(named and names_data(named) and not table.has(named))
+        if is_file and reading.ending(named, "[exposure] population") in RASTERS:
+            raster = named
+        elif is_file:
+            settings = join_people(reading, settings, table)
+        elif settings.population_column:
+            raise refusal(
+                "[exposure] population_column", "population names no table", "Name the column with population"
+            )
+        self.settings, self._rows = settings, Quantities(table, settings)
         self._classifier = Classifier(reading, settings, read_mapping(reading, settings), functions)
         self._class_column = None if settings.buildings else class_column(table, settings, self._classifier)
-        raster = settings.population if ending(settings.population or "") in RASTERS else None
+        self._warn_of_shared_columns()
+        problems = len(self.log.problems)
         try:
             self.people = None if raster else self._rows.people()
         except InputError as error:  # go on with stand-in people, to find the other problems too
             self.log.problems += error.problems
             self.people = np.ones(len(table))
+        self._people_known = len(self.log.problems) == problems
         self.units = locate(table, settings, self._class_column is not None)
         self._shared_out = self._repeats_the_units_population()
         if self._shared_out and self.people is not None:
@@ -66,14 +92,34 @@ class ExposureReader:
         by_id = not settings.given("gather_by", "gather_km", "people_per_m2") and "periods" not in units.table.metadata
         if not (by_id and self.people is not None and repeats_by_key(self.people, units.of_row)):
             return False
-        if set(amount_columns(units.table, settings)) - {population_column(units.table, settings)}:
+        if (column := population_column(units.table, settings)) is None:
+            return False
+        others = set(amount_columns(units.table, settings)) - {column}
+        once = bool(others) and is_of_the_place(units.table, column, units.of_row, settings)
+        if once:
             self.log.assume("The population on a unit's rows is the whole unit's, and is counted once.")
-            return True
-        self.log.warn(
-            "Each unit's rows all give the same people, and were added up. If that is the unit's total, add "
-            "a column of shares."
+        elif settings.repeated_population == "once":
+            raise refusal(
+                "[exposure] repeated_population",
+                "nothing says how a unit's people are shared",
+                "Add a column of shares",
+            )
+        few = np.count_nonzero(np.bincount(units.of_row) > 1) < 3
+        if settings.repeated_population is None and (not once or (few and measure_in(sorted(others)) != "shares")):
+            taken, other = ("counted once", "each") if once else ("added up", "once")
+            self.log.warn(
+                f'Each unit\'s rows all give the same people in "{column}", which were {taken}. If that is wrong, set '
+                f'[exposure] repeated_population = "{other}"{"" if others else " and add a column of shares"}.'
+            )
+        return once
+
+    def _warn_of_shared_columns(self) -> None:
+        roles = self.settings.given(
+            "population", "count", "floor_area", "footprint", "value", "storeys", "year_built", "lon", "lat"
         )
-        return False
+        for first, second in itertools.combinations(roles, 2):
+            if key_of(getattr(self.settings, first)) == key_of(column := getattr(self.settings, second)):
+                self.log.warn(f'The column "{column}" serves as both [exposure] {first} and {second}. Check that.')
 
     def _no_population(self) -> InputError:
         table, remedy = self.units.table, "Name it with [exposure] population"
@@ -84,7 +130,9 @@ class ExposureReader:
     def population_only(self) -> float:
         if self.people is None or not np.nansum(self.people):
             raise self._no_population()
-        self.log.understood["People"] = f"{np.nansum(self.people):,.0f} in {len(self.units):,} units"
+        self.units.table.usage.bearing = "(?!)"  # only the total is used
+        if self._people_known:
+            self.log.understood["People"] = f"{np.nansum(self.people):,.0f} in {len(self.units):,} units"
         return float(np.nansum(self.people))
 
     def read(self) -> Exposure:
@@ -103,7 +151,11 @@ class ExposureReader:
                     return spread.crowd(table.present(column, setting))
                 return spread.like_people(units.sum(self._rows.present(column, setting)))
 
-            own_periods = units.table.metadata.get("periods", "").split()
+            own_periods = {name: name for name in units.table.metadata.get("periods", "").split()}
+            if table and (gem := gem_periods(table.table)) and mix.measure == "people" and not self.settings.amount:
+                day = table.present(gem["day"], "[exposure] day")
+                if ((mix.entries.amount == 0) & (day > 0)).any():  # workplaces, beside homes
+                    own_periods = gem
             exposure = Exposure(
                 units.frame.assign(population=spread.population),
                 pd.DataFrame(groups, index=units.frame.index).replace("", "(none)"),
@@ -114,7 +166,12 @@ class ExposureReader:
                 self._buildings(mix, table, classes, spread),
                 self._values(table, spread),
                 self.settings.time_of_day,
+                self._homes(table, classes, spread),
             )
+        self.reading.opened.append(self._classifier)
+        if not self._people_known:
+            return exposure
+        question(exposure, self.log)
         by_class = spread.residents.sum(axis=0)
         self.log.understood["People"] = (
             f"{exposure.population:,.0f} in, {by_class.sum():,.0f} placed, in {len(units):,} units"
@@ -176,11 +233,36 @@ class ExposureReader:
             return np.ones(len(classes))
         self.log.assume(f"People per building: {listing(given)}.")
         sizes = {name.upper(): size for name, size in given.items()} if isinstance(given, dict) else {"DEFAULT": given}
-        if missing := sorted({one.type for one in classes if not sizes.keys() & {one.type.upper(), "DEFAULT"}}):
+        keys = [
+            next((key for key in (one.type.upper(), TYPES.get(one.type, ""), "DEFAULT") if key in sizes), "")
+            for one in classes
+        ]
+        if missing := sorted({one.type for one, key in zip(classes, keys, strict=True) if not key}):
             raise refusal(
                 "[exposure] people_per_building", f"there is no figure for {some(missing)}", "Add them, or default"
             )
-        return np.array([sizes.get(one.type.upper(), sizes.get("DEFAULT")) for one in classes])
+        if idle := sorted(sizes.keys() - {"DEFAULT", *keys} - TYPES.keys() - set(TYPES.values())):
+            self.log.warn(f"[exposure] people_per_building: {some(idle)} is no class, and is not used.")
+        return np.array([sizes[key] for key in keys])
+
+    def _homes(self, table: Quantities | None, classes: tuple[BuildingClass, ...], spread: Spread) -> np.ndarray | None:
+        """See `Exposure.homes`."""
+        uses = table.uses() if table else None
+        by_unit = uses is None
+        if uses is None and (uses := self._rows.uses()) is None:
+            return None
+        kinds = {use: dwellings(use) for use in set(uses)}
+        marks = [{use: float(test(*kind)) for use, kind in kinds.items()} for test in _KINDS_OF_HOME]
+        by_row = [pd.Series(uses).map(mark).to_numpy() for mark in marks]
+        if by_unit:
+            weight = np.ones(len(uses)) if self.people is None else np.nan_to_num(self.people) + 1e-9
+            shares = [
+                np.outer(self.units.sum(one * weight) / self.units.sum(weight), np.ones(len(classes))) for one in by_row
+            ]
+        else:
+            shares = [spread.share_of_residents(one) for one in by_row]
+        housed, in_flats, unknown = shares
+        return np.array([housed, in_flats + unknown * [not is_house(one) for one in classes]])
 
     def _buildings(
         self, mix: Mix, table: Quantities | None, classes: tuple[BuildingClass, ...], spread: Spread
@@ -189,7 +271,8 @@ class ExposureReader:
             return spread.entries(mix.entries.amount)
         if table and (counts := table.counts()) is not None:
             return spread.entries(counts)
-        if self._class_column and self.units.table.find((*FLOOR_AREA, "buildingid", "bid"), first=True):
+        single = self.units.table.find((*FLOOR_AREA, "buildingid", "bid"), first=True) or self.settings.footprint
+        if self._class_column and single and "total" not in key_of(single):
             self.log.assume("Each row of the exposure is one building.")
             return spread.entries(np.ones(len(self.units.table)))
         if self.settings.people_per_building:
@@ -206,7 +289,7 @@ class ExposureReader:
         elif table and table.has_values():
             return spread.values(table.values(), table.occupancies())
         elif self._rows.has_values() or self.settings.given("value", "value_per_m2"):
-            by_unit = self.units.sum(self._rows.values())
+            by_unit = self.units.sum(self._rows.values()["value"])
         else:
             return None
         self.log.assume("Value is shared among the classes like people, and repaired like houses (Hazus RES1).")

@@ -13,7 +13,7 @@ from regional.readers.exposure.population_raster import populated_cells
 from regional.readers.files import coordinates, limits
 from regional.readers.files.access import Reading
 from regional.readers.files.raster import read_raster
-from regional.readers.files.tables.formats import RASTERS, XML, ending, read_table
+from regional.readers.files.tables.formats import RASTERS, XML, names_data, read_table
 from regional.readers.files.tables.table import Table, cell_text, folded, key_of
 from regional.settings.inputs import Exposure
 from scenarios.geometry import sphere
@@ -23,7 +23,14 @@ POPULATION = (
     *("poptotal", "populationtotal", "usualresidentpopulation", "occupantsperasset", "einwohner"),
 )
 ID = ("id", "unitid", "unit", "geoid", "bid", "buildingid", "assetid", "code")
-_AREAS = {"km2": 1.0, "sqkm": 1.0, "m2": 1e-6, "sqm": 1e-6, "ha": 0.01}
+# A census has many columns that cannot matter here. These could.
+_BEARING = (
+    r"occupants|^(pop_?)?(day|night|transit)(time)?([_ ]?pop\w*)?$|^pop\d[ap]m|store?y|storie|floors|built|code.?level"
+)
+_BEARING += r"|^(non_?)?structural$|structure.?type|taxonomy|retrofit"
+_ON_THE_UNIT_KM = 1.0
+_AREAS = {"sqmi": 2.589988, "mi2": 2.589988, "sqft": 9.290304e-8, "ft2": 9.290304e-8, "acres": 4.046856e-3}
+_AREAS |= {"km2": 1.0, "sqkm": 1.0, "m2": 1e-6, "sqm": 1e-6, "ha": 0.01}
 
 
 @dataclass
@@ -67,9 +74,10 @@ class Units:
 
 def read_rows(reading: Reading, settings: Exposure) -> Table:
     """The exposure file as a table, whatever its format, cut down by `where`."""
-    if ending(settings.units) in XML:
+    kind = reading.ending(settings.units, "[exposure] units")
+    if kind in XML:
         table = read_assets(reading, settings.units)
-    elif ending(settings.units) in RASTERS:
+    elif kind in RASTERS:
         raster = read_raster(reading, settings.units, "[exposure] units", settings.crs)
         cells, people = populated_cells(raster)
         limits.check(raster.name, "units", len(cells), "Use a coarser raster")
@@ -79,8 +87,9 @@ def read_rows(reading: Reading, settings: Exposure) -> Table:
         columns = {"id": ids, "population": people}
         table = Table(raster.name, columns, ids, reading.log, raster.boxes(cells), raster.crs, row_word="cell")
     else:
-        hints = [settings.population] if settings.population else POPULATION
+        hints = [settings.population] if settings.population and not names_data(settings.population) else POPULATION
         table = read_table(reading, settings.units, "[exposure] units", settings.layer, hints, "[exposure] layer")
+    table.usage.strict, table.usage.bearing = False, _BEARING
     for name, wanted in settings.where.items():
         column = table.need(name, (), name, "[exposure] where")
         allowed = [cell_text(one).casefold() for one in (wanted if isinstance(wanted, list) else [wanted])]
@@ -95,9 +104,9 @@ def read_rows(reading: Reading, settings: Exposure) -> Table:
     return table
 
 
-def population_column(table: Table, settings: Exposure) -> str | None:
+def population_column(table: Table, settings: Exposure, key: str = "[exposure] population") -> str | None:
     dated = [key for key in map(key_of, table.columns) if re.fullmatch(r"pop(ulation)?\d{2,4}", key)]
-    return table.find((*POPULATION, *dated), settings.population, "[exposure] population")
+    return table.find((*POPULATION, *dated), settings.population, key)
 
 
 def locate(table: Table, settings: Exposure, has_classes: bool) -> Units:
@@ -106,7 +115,7 @@ def locate(table: Table, settings: Exposure, has_classes: bool) -> Units:
     if shapes is None or settings.given("lon", "lat"):
         points = coordinates.read_points(table, settings.crs, "[exposure]", settings.lon, settings.lat)
     else:
-        points = shapely.get_coordinates(shapely.centroid(shapes))
+        points = _middles(table, shapes)
     system = getattr(table.crs, "name", None) or settings.crs
     table.log.understood["CRS"] = str(system or "not stated; read as WGS84 degrees")
     coordinates.check_strays(table, points)
@@ -135,6 +144,25 @@ def locate(table: Table, settings: Exposure, has_classes: bool) -> Units:
         units = _gathered(table, settings, points, shapes, keys, id_column)
     limits.check(table.name, "units", len(units), "Gather them with [exposure] gather_km")
     return units
+
+
+def _middles(table: Table, shapes: np.ndarray) -> np.ndarray:
+    """Each shape's centroid; or, where that lies off the shape, a point in its largest part."""
+    centroids = shapely.centroid(shapes)
+    points = shapely.get_coordinates(centroids)
+    (outside,) = np.nonzero(~shapely.intersects(shapes, centroids))
+    nearest = shapely.get_coordinates(shapely.shortest_line(shapes[outside], centroids[outside]))[::2]
+    gap_km = sphere.distance_km(*nearest.T, *points[outside].T)
+    for row in (moved := outside[gap_km > _ON_THE_UNIT_KM]):
+        largest = max(shapely.get_parts(shapes[row]), key=lambda part: part.area)
+        inner = largest.centroid if largest.contains(largest.centroid) else largest.representative_point()
+        points[row] = inner.x, inner.y
+    if len(moved):
+        table.log.warn(
+            f"{table.place(moved)}: the centroid lies up to {gap_km.max():.0f} km outside the unit, so its people are "
+            "shaken in its largest part. Split it into its parts, or name the columns lon and lat."
+        )
+    return points
 
 
 def _area(table: Table, settings: Exposure, shapes: np.ndarray | None) -> np.ndarray:
@@ -182,6 +210,13 @@ def _gathered(
     np.minimum.at(first, of_row, np.arange(len(of_row)))
     lon, lat = (axis[first] + np.bincount(of_row, axis - axis[first][of_row]) / count for axis in points.T)
     geometry = None
+    away_km = sphere.distance_km(points[:, 0], points[:, 1], lon[of_row], lat[of_row])
+    if settings.gather_by and (far := away_km > 25).any():
+        table.log.warn(
+            f"Gathering moves people by up to {away_km.max():,.0f} km, "
+            f"to the middle of {some(list(pd.unique(keys[far])))}. "
+            "Use gather_km, with group_by for the totals."
+        )
     if settings.gather_km:
         step = settings.gather_km / sphere.KM_PER_DEGREE
         width = step / np.cos(np.radians((distinct.imag + 0.5) * step))

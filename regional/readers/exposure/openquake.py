@@ -1,69 +1,110 @@
 """OpenQuake's exposure model: an XML header, with assets in CSV files or inside it."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from regional.errors import refusal
+from regional.errors import refusal, some
 from regional.readers.files import xml_tree
 from regional.readers.files.access import Reading
-from regional.readers.files.tables.formats import read_table
+from regional.readers.files.tables.formats import read_tables
 from regional.readers.files.tables.table import Table
+from regional.readers.files.xml_tree import Node
 
-_PARTS = ("structural", "nonstructural")
+_PARTS = ("structural", "nonstructural", "contents")
+_PERIODS = ("night", "day", "transit")
 
 
 def read_assets(reading: Reading, name: str) -> Table:
-    """The assets, with a column `value` where costs are given. Its metadata lists the occupancy `periods`."""
-    root = xml_tree.read_xml(reading, name, "[exposure] units")
-    with xml_tree.within(Path(name).name, "Give an OpenQuake exposure model"):
+    """The assets, with each cost as a total in a column such as value_structural. The metadata lists the `periods`."""
+    root, file = xml_tree.read_xml(reading, name, "[exposure] units"), Path(name).name
+    with xml_tree.within(file, "Give an OpenQuake exposure model"):
         model = xml_tree.child(root, "exposureModel")
-        files = xml_tree.words(model, "assets")
-        tables = [read_table(reading, str(Path(name).parent / one), f"<assets> of {name}") for one in files]
-        table = _joined(tables) if tables else _inline(reading, Path(name).name, model)
-    renamed = {field.get("input"): field.get("oq", "") for field in model.iter("field")}
-    table = replace(table, columns={renamed.get(column, column): cells for column, cells in table.columns.items()})
-    table.columns = {
-        key.removeprefix("value-").removeprefix("occupants_"): cells for key, cells in table.columns.items()
-    }
-    periods = [period for period in ("night", "day", "transit") if table.has(period)]
-    costs = {cost.get("name", ""): cost.get("type") for cost in model.iter("costType") if cost.get("name") in _PARTS}
-    if costs and all(map(table.has, costs)):
-        area = model.find(".//conversions/area")
-
-        def column(key: str) -> np.ndarray:
-            return table.numbers(table.need(key, (key,)), 0)
-
-        def multiplier(kind: str | None) -> np.ndarray | float:
-            if kind == "per_area":
-                return column("area") * multiplier(None if area is None else area.get("type"))
-            return column("number") if kind == "per_asset" else 1.0
-
-        table.columns["value"] = np.sum([column(part) * multiplier(kind) for part, kind in costs.items()], axis=0)
+        files = [reading.beside(name, one) for one in xml_tree.words(model, "assets")]
+        table = read_tables(reading, files, f"<assets> of {file}") if files else _inline(reading, file, model)
+    model.ignore("taxonomySource")
+    for tags in model.iter("tagNames"):
+        tags.ignore_all()
+    _rename(table, model)
+    periods = [period for period in _PERIODS if table.has(period)]
+    declared = [word for one in model.iter("occupancyPeriods") for word in one.content().split()]
+    if missing := [period for period in declared if period not in periods]:
+        reading.log.warn(
+            f"{file}: the occupancy period {some(missing)} has no column of night, day or transit, and is not used."
+        )
+    if model.get("category") == "population" and not periods and table.has("number"):
+        table.columns["population"] = table.columns.pop(table.need("people", ("number",)))
+        reading.log.assume(f"{file} is of the category population, so its numbers are people.")
+    _add_values(reading, table, model, file)
     return replace(table, metadata={"periods": " ".join(periods)})
 
 
-def _joined(tables: list[Table]) -> Table:
-    first = tables[0]
-    for other in tables[1:]:
-        if other.columns.keys() != first.columns.keys():
-            raise refusal(other.name, f"its columns differ from those of {first.name}", "Give both the same headers")
-    columns = {name: np.concatenate([table.columns[name] for table in tables]) for name in first.columns}
-    rows = np.concatenate([table.rows for table in tables])
-    return replace(first, name=" or ".join(table.name for table in tables), columns=columns, rows=rows)
+def _rename(table: Table, model: Node) -> None:
+    """Give the columns OpenQuake's own names. One column may fill several fields."""
+    fields = {field.get("oq"): field.get("input") for field in model.iter("field")}
+    own = {name: table.columns[column] for name, column in fields.items() if column in table.columns}
+    others = {name: cells for name, cells in table.columns.items() if name not in fields.values()}
+    table.columns.clear()
+    for name, cells in (others | own).items():
+        table.columns[name.removeprefix("value-").removeprefix("occupants_")] = cells
 
 
-def _inline(reading: Reading, name: str, model: Element) -> Table:
+def _add_values(reading: Reading, table: Table, model: Node, file: str) -> None:
+    area = next((one for group in model.iter("conversions") for one in group.iter("area")), None)
+    area_kind = area.get("type") if area else "aggregated"
+    if area:
+        area.ignore("unit")  # a cost for each unit of area is for that same unit
+
+    def column(key: str) -> np.ndarray:
+        return table.numbers(table.need(key, (key,)), 0)
+
+    def multiplier(kind: str, what: str) -> np.ndarray | float:
+        if kind == "per_area" and what != "area":
+            return column("area") * multiplier(area_kind, "area")
+        if kind not in ("per_asset", "aggregated"):
+            raise refusal(file, f'{what} has the type "{kind}"', "Use aggregated, per_asset or per_area")
+        return column("number") if kind == "per_asset" else 1.0
+
+    currencies = set()
+    for cost in model.iter("costType"):
+        if (part := cost.get("name")) not in _PARTS:
+            continue
+        kind, unit = cost.get("type", "aggregated"), cost.get("unit")
+        if not table.has(part):
+            reading.log.warn(f"{file}: the cost {part} has no column, and is not used.")
+            continue
+        scale = 1e6 if "million" in unit.lower() else 1e3 if "thousand" in unit.lower() else 1.0
+        table.columns[f"value_{part}"] = column(part) * multiplier(kind, part) * scale
+        currencies |= set(re.findall(r"\b[A-Z]{3}\b", unit))
+    declared = {cost.get("name") for cost in model.iter("costType")}
+    if undeclared := [part for part in _PARTS if part not in declared and table.has(part)]:
+        reading.log.warn(f"{file} has no <costType> for the column {some(undeclared)}, so it is not used.")
+    if len(currencies) > 1:
+        raise refusal(file, f"its costs are in {some(sorted(currencies))}", "Give them in one currency")
+    stated = reading.study.economics.currency
+    if currencies and re.fullmatch(r"[A-Z]{3}", stated) and stated not in currencies:
+        reading.log.warn(f"{file} gives its costs in {currencies.pop()}, but the study's currency is {stated}.")
+
+
+def _inline(reading: Reading, name: str, model: Node) -> Table:
     records = []
     for asset in model.iter("asset"):
-        record = {"number": "1", **asset.attrib, **xml_tree.child(asset, "location").attrib}
-        record |= {cost.get("type", ""): cost.get("value", "") for cost in asset.iter("cost")}
-        record |= {one.get("period", ""): one.get("occupants", "") for one in asset.iter("occupancy")}
-        records.append(record | {key: text for tags in asset.iter("tags") for key, text in tags.attrib.items()})
+        location = xml_tree.child(asset, "location")
+        record = {"number": "1", "lon": location.get("lon"), "lat": location.get("lat")}
+        record |= {key: asset.get(key) for key in ("id", "taxonomy", "number", "area") if key in asset.attributes}
+        record |= {cost.get("type"): cost.get("value") for cost in asset.iter("cost") if cost.get("type") in _PARTS}
+        record |= {
+            one.get("period"): one.get("occupants") for one in asset.iter("occupancy") if one.get("period") in _PERIODS
+        }
+        records.append(
+            record | {key: text for tags in asset.iter("tags") for key, text in tags.all_attributes().items()}
+        )
     if not records:
         raise ValueError("there are no assets")
     keys = dict.fromkeys(key for record in records for key in record)
     columns = {key: np.array([record.get(key, "") for record in records], object) for key in keys}
-    return Table(name, columns, np.arange(len(records)) + 1, reading.log, decimal=".", row_word="asset")
+    table = Table(name, columns, np.arange(len(records)) + 1, reading.log, decimal=".", row_word="asset")
+    reading.opened.append(table)
+    return table

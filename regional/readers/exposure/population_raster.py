@@ -8,6 +8,9 @@ import shapely
 from regional.errors import refusal, some
 from regional.readers.files.access import Reading
 from regional.readers.files.raster import Raster, read_raster
+from regional.wording import counted
+
+FILL_VALUES = (9999, 32767, 65535, 99999, 999999, 9999999)
 
 
 def populated_cells(raster: Raster) -> tuple[np.ndarray, np.ndarray]:
@@ -17,6 +20,13 @@ def populated_cells(raster: Raster) -> tuple[np.ndarray, np.ndarray]:
         row, column = np.argwhere(wrong)[0]
         cause = f"{wrong.sum():,} cells have a negative or infinite population, such as {raster.values[row, column]:g}"
         raise refusal(f"{raster.name}, row {row + 1}, column {column + 1}", cause, "Declare that as the no-data value")
+    values, counts = np.unique(raster.values[raster.values >= min(FILL_VALUES)], return_counts=True)
+    highest = values == values.max(initial=0)
+    if (filled := (np.isin(values, FILL_VALUES) & (counts > 2) & highest) | (values > 1e8)).any():
+        cause = (
+            f"{counted(counts[filled].sum(), 'cell')} hold {values[filled][0]:g}, which looks like a mark for no data"
+        )
+        raise refusal(raster.name, cause, "Declare that as the no-data value")
     cells = np.argwhere(raster.values > 0)
     return cells, raster.values[cells[:, 0], cells[:, 1]]
 
@@ -25,15 +35,15 @@ def population_onto(reading: Reading, name: str, crs: Any, polygons: np.ndarray,
     """Share each cell's people among the polygons that it overlaps, by area. All of them are placed."""
     raster = read_raster(reading, name, "[exposure] population", crs, shapely.get_coordinates(polygons))
     cells, people = populated_cells(raster)
-    shapes, boxes = shapely.make_valid(shapely.transform(polygons, raster.own_coordinates)), raster.boxes(cells)
+    middle = float(np.mean(shapely.bounds(polygons)[:, ::2]))
+    shapes, boxes = shapely.make_valid(polygons), raster.boxes_in_degrees(cells, middle)
     unit, cell = shapely.STRtree(boxes).query(shapes, "intersects")
     shapely.prepare(shapes)
     share = np.ones(len(unit))
     cut = ~shapely.contains_properly(shapes[unit], boxes[cell])
-    share[cut] = shapely.area(shapely.intersection(shapes[unit[cut]], boxes[cell[cut]])) / shapely.area(
-        boxes[cell[cut]]
-    )
-    sliver = (share < 1e-3) & (share * abs(raster.affine.determinant) < 1e-3 * shapely.area(shapes)[unit])
+    pieces = shapely.intersection(shapes[unit[cut]], shapely.make_valid(boxes[cell[cut]]))
+    share[cut] = shapely.area(pieces) / np.maximum(shapely.area(boxes[cell[cut]]), 1e-300)
+    sliver = (share < 1e-3) & (share * shapely.area(boxes)[cell] < 1e-3 * shapely.area(shapes)[unit])
     unit, cell, share = unit[~sliver], cell[~sliver], share[~sliver]
     covered = np.bincount(cell, share, len(people))
     population = np.bincount(unit, people[cell] * share / covered[cell], len(polygons))
@@ -41,11 +51,9 @@ def population_onto(reading: Reading, name: str, crs: Any, polygons: np.ndarray,
     reading.log.understood["Population raster"] = (
         f"{inside:,.0f} people in cells on the units, {population.sum():,.0f} placed"
     )
-    rows, columns = raster.values.shape
-    extent = shapely.Polygon(raster.place(np.array([(0, 0), (0, columns), (rows, columns), (rows, 0)])))
-    shapely.prepare(extent)
-    off = ~shapely.contains(extent, shapes)
-    off[off] = shapely.area(shapely.difference(shapes[off], extent)) > 0.01 * shapely.area(shapes[off])
+    vertices, owner = shapely.get_coordinates(shapes, return_index=True)
+    middles = shapely.get_coordinates(shapely.centroid(shapes))[owner]
+    off = np.bincount(owner, ~raster.covers(middles + 0.98 * (vertices - middles)), len(shapes)) > 0
     if off.any():
         reading.log.warn(
             f"{off.sum():,} units reach beyond {raster.name}, and get nobody there: {some(list(ids[off]))}."

@@ -11,7 +11,7 @@ from regional.readers.files import coordinates, xml_tree
 from regional.readers.files.access import Reading
 from regional.readers.files.header_units import METRES_PER_SECOND
 from regional.readers.files.raster import read_raster
-from regional.readers.files.tables.formats import RASTERS, XML, ending, names_data, read_table
+from regional.readers.files.tables.formats import RASTERS, XML, names_data, read_table
 from regional.readers.files.tables.table import LONGITUDE, Table, duplicated, key_of
 from regional.settings.inputs import Soil
 from scenarios.shaking import nehrp_class
@@ -34,13 +34,18 @@ def read_soil(reading: Reading, settings: Soil, units: Units, people: np.ndarray
         )
         vs30 = np.full(len(units), _classes(settings)[source.strip().upper()])
     else:
-        if ending(source) in RASTERS and not settings.class_:
+        if names_data(source) and reading.ending(source, key) in RASTERS and not settings.class_:
             found = _from_raster(reading, settings, source, units)
         elif names_data(source):
             found = _from_file(reading, settings, source, key, units)
         else:
             found = _from_column(settings, units.table.need("soil", (), source, key), units, people)
         vs30 = _filled(reading, settings, source, units, found)
+    if len(vs30) >= 10 and np.median(vs30) > 1500 and isinstance(source, str) and not settings.class_:
+        reading.log.warn(
+            f"{source}: most units stand on very hard rock, {np.median(vs30):,.0f} m/s. "
+            f"Check that it is not feet a second."
+        )
     counts = pd.Series(nehrp_class(vs30)).value_counts().sort_index()
     classes = ", ".join(f"{count:,} in class {name}" for name, count in counts.items())
     reading.log.understood["Soil"] = (
@@ -109,8 +114,11 @@ def _site_model(reading: Reading, name: str, key: str) -> Table:
     sites = list(xml_tree.read_xml(reading, name, key).iter("site"))
     if not sites:
         raise refusal(name, "there are no <site> elements", "Give an OpenQuake site model")
-    columns = {field: np.array([site.get(field, "") for site in sites], object) for field in ("lon", "lat", "vs30")}
-    return Table(name, columns, np.arange(len(sites)) + 1, reading.log, decimal=".", row_word="site")
+    fields = dict.fromkeys(field for site in sites for field in site.all_attributes())
+    columns = {field: np.array([site.attributes.get(field, "") for site in sites], object) for field in fields}
+    table = Table(name, columns, np.arange(len(sites)) + 1, reading.log, decimal=".", row_word="site")
+    reading.opened.append(table)
+    return table
 
 
 def _from_file(reading: Reading, settings: Soil, name: str, key: str, units: Units) -> Found:
@@ -118,9 +126,10 @@ def _from_file(reading: Reading, settings: Soil, name: str, key: str, units: Uni
     hints = [settings.column] if settings.column else names
     table = (
         _site_model(reading, name, key)
-        if ending(name) in XML
+        if reading.ending(name, key) in XML
         else read_table(reading, name, key, settings.layer, hints, "[soil] layer")
     )
+    table.usage.inert = r"z1pt0|z2pt5|vs30_?(measured|type)|backarc|lon.*|lat.*|area.*"  # no built-in model reads these
     values = _values(table, table.need("the soil", names, settings.column, "[soil] column"), settings)
     if coordinates.has_shapes(table):
         shapes = coordinates.shifted(
@@ -139,6 +148,10 @@ def _from_file(reading: Reading, settings: Soil, name: str, key: str, units: Uni
                 column,
                 "repeated ids",
                 "Make them unique",
+            )
+        if spare := sorted(set(table.text(column)) - set(units.frame["id"])):
+            reading.log.warn(
+                f'{table.name}: these values of "{column}" match no unit and were not used: {some(spare)}.'
             )
         vs30 = pd.Series(values, table.text(column)).reindex(units.frame["id"]).to_numpy(float, copy=True)
         return vs30, units.points, vs30

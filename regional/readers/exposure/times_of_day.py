@@ -8,6 +8,7 @@ from exposure import occupancy
 from exposure.model import Period
 from regional.errors import refusal
 from regional.readers.files.access import Reading
+from regional.readers.files.tables.table import Table, key_of
 from regional.settings.inputs import Exposure
 from regional.wording import percent
 
@@ -22,29 +23,46 @@ def period_name(time: str | None, periods: tuple[Period, ...]) -> str | None:
     return next((period.name for period in periods if period.name in names), None)
 
 
+def gem_periods(table: Table) -> dict[str, str]:
+    """The columns of GEM's exposure model that hold the people in the buildings at each time, if it has them."""
+    columns = {time: table.find((f"occupantsperasset{time}",)) for time in ("night", "day", "transit")}
+    return {time: column for time, column in columns.items() if column} if columns["day"] and columns["night"] else {}
+
+
 def read_periods(
-    reading: Reading, settings: Exposure, residents: np.ndarray, own: list[str], crowd: Callable[[str, str], np.ndarray]
+    reading: Reading,
+    settings: Exposure,
+    residents: np.ndarray,
+    own: dict[str, str],
+    crowd: Callable[[str, str], np.ndarray],
 ) -> tuple[Period, ...]:
-    """`own` lists the periods of an OpenQuake exposure; `crowd` gives people by unit and class from a column."""
+    """`own` has the columns of an OpenQuake or GEM exposure, whose occupants are all indoors, by period.
+
+    `crowd` gives people by unit and class from a column.
+    """
     log, pools = reading.log, occupancy.POOLS | settings.pools
-    columns = {"night": settings.night, "day": settings.day} if settings.day else {name: name for name in own}
+    columns = {time: getattr(settings, time) for time in settings.given("night", "day", "transit")} or own
+    inside = bool(columns) and (
+        columns is own or all(key_of(one).startswith("occupantsperasset") for one in columns.values())
+    )
     timed = bool(settings.given("time_of_day", "time_weights") or settings.pools)
     asked = any(quake.time_of_day for quake in reading.study.earthquake)
-    indoors = INDOORS if settings.indoors is None else settings.indoors
+    indoors = settings.indoors if settings.indoors is not None else 1.0 if inside else INDOORS
     if len(columns) == 1:
-        return (Period(own[0], 1.0, crowd(own[0], "[exposure] units"), indoors),)
+        ((name, column),) = columns.items()
+        return (Period(name, 1.0, crowd(column, "[exposure] units"), indoors),)
     if columns:
         found = {
-            name: (crowd(column or name, f"[exposure] {name}"), occupancy.presence(_HAZUS_TIME[name], pools)[1])
+            name: (crowd(column, f"[exposure] {name}"), occupancy.presence(_HAZUS_TIME[name], pools)[1])
             for name, column in columns.items()
         }
         for when, (people, _) in found.items():
-            if not 0.1 < people.sum() / residents.sum() < 10:
+            if not 0.1 < people.sum() / residents.sum() < 10 and not (inside and people.any()):
                 log.warn(
                     f"There are {people.sum():,.0f} people at {when} and {residents.sum():,.0f} residents. "
                     "Check that both are counts."
                 )
-        if settings.indoors is not None:
+        if inside or settings.indoors is not None:
             found = {name: (people, indoors) for name, (people, _) in found.items()}
     elif timed or asked:
         if timed and settings.indoors is not None:
@@ -52,9 +70,9 @@ def read_periods(
                 "[exposure] indoors", "the time of day sets the share indoors", "Give indoors or time_of_day, not both"
             )
         found = {
-            time: (residents * share, inside)
+            time: (residents * share, within)
             for time in occupancy.TIMES
-            for share, inside in [occupancy.presence(time, pools)]
+            for share, within in [occupancy.presence(time, pools)]
         }
         listed = ", ".join(f"{name.replace('_', ' ')} {percent(share)}" for name, share in pools.items() if share)
         log.assume(f"People at each time of day follow the Hazus distribution, within their own unit, with: {listed}.")
@@ -69,11 +87,11 @@ def read_periods(
     if settings.time_weights:
         weights = dict.fromkeys(found, 0.0)
         for time, weight in settings.time_weights.items():
-            if (name := period_name(time, periods)) is None:
+            if (period := period_name(time, periods)) is None:
                 raise refusal(
                     "[exposure] time_weights", f'the exposure has no time "{time}"', f"Use {', '.join(found)}"
                 )
-            weights[name] += weight
+            weights[period] += weight
     total = sum(weights.values())
     log.assume(
         "Annual risk weights the times of day: "

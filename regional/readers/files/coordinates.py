@@ -12,7 +12,7 @@ from regional.readers.files.tables.table import LATITUDE, LONGITUDE, Table
 from scenarios.geometry import sphere
 
 _COMPASS = re.compile(r"\s*(-?[\d.,]+)\s*(?=[°NSEWnsew])°?\s*([NSEWnsew]?)\s*")
-_WKT = ("wkt", "geometry", "geom", "thegeom", "trace")
+WKT = ("wkt", "geometry", "geom", "thegeom", "trace")
 
 
 def parse_crs(crs: Any, setting: str) -> Any:
@@ -74,14 +74,20 @@ def _check_degrees(table: Table, points: np.ndarray, row: np.ndarray) -> None:
 
 
 def has_shapes(table: Table) -> bool:
-    return table.geometry is not None or table.find(_WKT, first=True) is not None
+    return table.geometry is not None or table.find(WKT, first=True) is not None
+
+
+def raw_shapes(table: Table) -> np.ndarray:
+    """As the file has them, with None for what cannot be read."""
+    if table.geometry is not None:
+        return table.geometry
+    with np.errstate(invalid="ignore", over="ignore"):
+        return shapely.from_wkt(table.text(table.find(WKT, first=True) or ""), on_invalid="ignore")
 
 
 def read_shapes(table: Table, crs: Any, setting: str) -> np.ndarray:
     """Valid flat shapes in degrees. Longitudes are moved by whole turns so that no shape jumps at 180 degrees."""
-    shapes = table.geometry
-    if shapes is None:
-        shapes = shapely.from_wkt(table.text(table.find(_WKT, first=True) or ""), on_invalid="ignore")
+    shapes = raw_shapes(table)
     with table.log.stage():
         missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)
         table.complain(missing, None, "there is no readable geometry", "Give it one, or remove the row")
@@ -185,3 +191,14 @@ def spacing_km(points: np.ndarray) -> float:
         return 0.0
     vectors = sphere.unit_vectors(*points.T).T
     return float(np.median(cKDTree(vectors).query(vectors[:: len(vectors) // 2000 + 1], 2)[0][:, 1]) * sphere.RADIUS_KM)
+
+
+def distance_to_shapes_km(shapes: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """From each shape to the nearest of some (lon, lat), to within about 5 km; 0 if one lies inside it."""
+    vertices, owner = shapely.get_coordinates(shapely.segmentize(shapes, 0.1), return_index=True)
+    distance = np.full(len(shapes), np.inf)
+    np.minimum.at(distance, owner, nearest(vertices, points)[0])
+    areas = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
+    tree = shapely.STRtree(shapely.points(points))
+    distance[areas[tree.query(shifted(shapes[areas], float(points[:, 0].mean())), "intersects")[0]]] = 0
+    return distance

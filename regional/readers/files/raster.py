@@ -1,7 +1,8 @@
 """GeoTIFF and ASCII grids of population and Vs30."""
 
+import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,22 @@ class Raster:
             np.stack([self.place(cells + corner) for corner in ((0, 0), (0, 1), (1, 1), (1, 0))], 1)
         )
 
+    def boxes_in_degrees(self, cells: np.ndarray, around_lon: float) -> np.ndarray:
+        """Cells as polygons near a longitude, whichever side of the raster's seam they lie on."""
+        corners = np.stack([self.place(cells + corner) for corner in ((0, 0), (0, 1), (1, 1), (1, 0))], 1)
+        middle = self.centres(cells)[:, None]
+        degrees = coordinates.transform(corners.reshape(-1, 2), self.crs).reshape(-1, 4, 2)
+        degrees = np.where(np.isfinite(degrees), degrees, np.nan_to_num(middle, posinf=0, neginf=0))  # off the globe
+        degrees[..., 0] = sphere.unwrap(degrees[..., 0], sphere.unwrap(degrees[:, :1, 0], around_lon))
+        return shapely.polygons(degrees)
+
+    def covers(self, points: np.ndarray) -> np.ndarray:
+        return np.isfinite(replace(self, values=np.broadcast_to(0.0, self.values.shape)).sample(points))
+
     def sample(self, points: np.ndarray) -> np.ndarray:
         row, column = np.floor(_cell_of(self.affine, self.own_coordinates(points))).T
+        if self.crs.is_geographic and np.isclose(self.values.shape[1] * abs(self.affine.a), 360):
+            column %= self.values.shape[1]
         inside = (row >= 0) & (row < self.values.shape[0]) & (column >= 0) & (column < self.values.shape[1])
         out = np.full(len(points), np.nan)
         out[inside] = self.values[row[inside].astype(int), column[inside].astype(int)]
@@ -85,6 +100,10 @@ def read_raster(reading: Reading, name: str, key: str, crs: Any, around: np.ndar
             limits.check(path.name, "raster cells to read", (high - low).prod())
             window = Window(low[1], low[0], *(high - low)[::-1])
             values = source.read(1, window=window, masked=True).astype(float).filled(np.nan)
+            if re.search(
+                r"dens|km2|km\^2|per.?(sq)?.?km", f"{path.stem} {source.units[0]} {source.descriptions[0]}", re.I
+            ) and (key.startswith("[exposure]")):
+                reading.log.warn(f"{path.name} calls itself a density, but is read as people in each cell. Check that.")
             if source.count > 1:
                 reading.log.warn(f"{path.name} has {source.count} bands; the first was read.")
             return Raster(

@@ -41,13 +41,16 @@ def read_hazard(
     curves: dict[str, HazardCurve] = {}
     for name in settings.hazard_curve:
         table = read_table(reading, name, f"{section} hazard_curve", hints=("returnperiod", "rate", "poe", "imt"))
+        table.usage.inert = ".*"  # `_Cells` names the columns that it cannot read
+        if (kind := table.metadata.get("kind", "mean")) != "mean":
+            reading.log.warn(f"{table.name} is the hazard of {kind}, and not the mean.")
         with reading.log.stage():
             cells = _Cells(_one_site(table, settings, section, centre), settings, section)
             frame = cells.read()
         for imt, rows in frame.groupby("imt", sort=False):
             if imt in curves:
                 raise refusal(table.name, f"{imt} is given in two files", "Keep one")
-            curves[str(imt)] = _curve(table, str(imt), rows)
+            curves[str(imt)] = _curve(table, str(imt), rows, cells.by_period)
     reading.log.understood[f"Hazard for {section}"] = "; ".join(
         (
             f"{imt} {curve.levels[0]:.2g} to {curve.levels[-1]:.2g} at {1 / curve.rates[0]:,.0f} to "
@@ -70,6 +73,12 @@ def _one_site(table: Table, settings: HazardFile, section: str, centre: tuple[fl
                 suggest(settings.hazard_site, names),
             )
         table = table.subset(keep)
+    if (ground := table.find(("vs30",))) and table.is_numeric(ground):
+        stated, speeds = getattr(settings, "hazard_vs30", 760.0), table.numbers(ground, blank=np.nan, units=None)
+        if (np.abs(speeds / stated - 1) > 0.15).any():
+            table.log.warn(
+                f"{table.name} is for a Vs30 of {np.nanmedian(speeds):g} m/s, and is taken as for {stated:g}."
+            )
     if lon and lat and centre:
         with table.log.stage():
             x, y = table.numbers(lon, -180, 360), table.numbers(lat, -90, 90)
@@ -97,6 +106,7 @@ def _number(text: str) -> float:
 class _Cells:
     def __init__(self, table: Table, settings: HazardFile, section: str) -> None:
         self.table, self.settings, self.section = table, settings, section
+        self.by_period = False  # whether the rows are return periods, which cannot repeat
 
     def read(self) -> pd.DataFrame:
         table = self.table
@@ -107,6 +117,7 @@ class _Cells:
         imt_column = table.find(_IMT, first=True)
         by_row = self._imts(imt_column) if imt_column else imts.parse(table.metadata.get("imt", ""))
         rates = self._rates(*frequency) if frequency else None
+        self.by_period = frequency is not None and frequency[1] == "period"
         parts = []
         cell: tuple  # measure, level and rate
         for column in table.columns:
@@ -236,14 +247,25 @@ class _Cells:
         return None
 
 
-def _curve(table: Table, imt: str, cells: pd.DataFrame) -> HazardCurve:
-    """Certain and impossible levels say nothing, and neither do the repeats where a curve is flat."""
-    cells = cells[(cells["level"] > 0) & (cells["rate"] > 0) & np.isfinite(cells["rate"])].drop_duplicates(
-        ["level", "rate"]
-    )
-    cells = cells.sort_values(["rate", "level"], ascending=[False, True])
+def _without_repeats(cells: pd.DataFrame) -> pd.DataFrame:
+    """A curve may be flat in places, where only the last level says anything. Two curves in one table repeat nearly
+    all.
+    """
+    rate = cells["rate"].to_numpy()
+    run = np.cumsum(np.append(True, rate[1:] < rate[:-1] * (1 - 1e-9)))
+    if np.count_nonzero(np.bincount(run) > 1) > max(1, run[-1] / 2):
+        return cells
+    return cells.iloc[np.lexsort((cells["level"], run))].groupby(run).tail(1)
+
+
+def _curve(table: Table, imt: str, cells: pd.DataFrame, by_period: bool) -> HazardCurve:
+    """Certain and impossible levels say nothing."""
+    cells = cells[(cells["level"] > 0) & (cells["rate"] > 0) & np.isfinite(cells["rate"])]
+    cells = cells.drop_duplicates(["level", "rate"]).sort_values(["rate", "level"], ascending=[False, True])
     if cells["column"].str.lower().str.startswith("poe-").all():
         cells = cells.drop_duplicates("rate", keep="last")
+    elif len(cells) and not by_period:
+        cells = _without_repeats(cells)
     levels, rates = cells["level"].to_numpy(), cells["rate"].to_numpy()
     if not len(cells):
         raise refusal(table.name, f"{imt} has no values", "Fill them in, or remove the column")
@@ -260,4 +282,9 @@ def _curve(table: Table, imt: str, cells: pd.DataFrame) -> HazardCurve:
             f"{imt} of {levels[too_high][0]:g} g once in {1 / rates[too_high][0]:,.0f} years is beyond any real hazard"
         )
         raise refusal(table.name, cause, 'If the values are percent of g, set hazard_units = "%g"')
+    at_475 = float(HazardCurve(levels, rates).level_at(1 / 475))
+    if imt != "PGV" and not (np.isnan(at_475) or 2e-4 < at_475 < (2 if imt == "PGA" else 4)):
+        table.log.warn(
+            f"{table.name}: {imt} of {at_475:.2g} g at 475 years is unlike any real hazard. Check its units."
+        )
     return HazardCurve(levels, rates)

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regional.errors import refusal, suggest
+from regional.errors import Log, refusal, suggest
 from regional.readers.files import xml_tree
 from regional.readers.files.access import Reading
 from regional.readers.files.tables.table import key_of
 from regional.readers.hazard.nrml import read_rupture
-from regional.readers.hazard.shakemap import ShakeMap, read_shakemap
+from regional.readers.hazard.shakemap import LARGER_TO_MEAN, ShakeMap, read_shakemap
 from regional.readers.hazard.source_from_row import azimuth
 from regional.settings import results
+from regional.wording import figures
 from scenarios.geometry.ruptures import Ruptures, around_hypocentres
 from scenarios.geometry.surface import FaultSurface
 from scenarios.sources import scaling
@@ -52,6 +53,7 @@ def read_earthquake(
         shakemap = read_shakemap(reading, settings.shakemap, settings.uncertainty, key)
         if settings.sigma is not None:
             shakemap = replace(shakemap, sigma=replace(shakemap.sigma, layers={}), stated_sigma=settings.sigma)
+        shakemap = _in_mean_component(shakemap, settings, reading.log)
         magnitude = settings.magnitude or shakemap.magnitude
         if magnitude is None:
             raise refusal(key, "the ShakeMap gives no magnitude", "Add magnitude")
@@ -64,8 +66,26 @@ def read_earthquake(
             fault = _fault(settings.fault, sources, centre)
             rupture, region = _on_fault(reading, settings, fault, centre), fault.region
         else:
-            rupture = _under_trace(settings) if settings.trace else _around_epicentre(reading, settings)
+            rupture = _under_trace(settings, reading.log) if settings.trace else _around_epicentre(reading, settings)
+    if settings.trace or settings.rupture:
+        _question_size(rupture, settings.name, reading.log)
     return Earthquake(settings, float(rupture.magnitude[0]), rupture, region=region)
+
+
+def _in_mean_component(shakemap: ShakeMap, settings: results.Earthquake, log: Log) -> ShakeMap:
+    if settings.component == "larger":
+        log.assume(
+            f'The ShakeMap of "{settings.name}" is multiplied by {LARGER_TO_MEAN:g}, '
+            f"from the larger component to a mean one."
+        )
+        layers = {imt: layer + np.log(LARGER_TO_MEAN) for imt, layer in shakemap.motion.layers.items()}
+        return replace(shakemap, motion=replace(shakemap.motion, layers=layers))
+    if settings.component is None:
+        log.assume(
+            f'The ShakeMap of "{settings.name}" is used as it is. USGS grids hold the larger horizontal component, '
+            f'where damage functions expect a mean one: component = "larger" multiplies it by {LARGER_TO_MEAN:g}.'
+        )
+    return shakemap
 
 
 def _check_depth(depth_km: float | None, top_km: float, bottom_km: float) -> None:
@@ -73,12 +93,26 @@ def _check_depth(depth_km: float | None, top_km: float, bottom_km: float) -> Non
         raise ValueError(f"hypocentre_depth_km is outside the fault's {top_km:g} to {bottom_km:g} km")
 
 
-def _under_trace(settings: results.Earthquake) -> Ruptures:
+def _under_trace(settings: results.Earthquake, log: Log) -> Ruptures:
     given = settings.model_dump()
     toward = None if settings.dip_direction is None else azimuth(settings.dip_direction)
     surface = FaultSurface(given["trace"], given["dip"], given["top_km"], given["bottom_km"], toward)
+    if surface.side_unclear:
+        log.warn(
+            f'"{settings.name}": dip_direction runs along the trace, so it hardly says to which side the fault dips.'
+        )
     _check_depth(settings.hypocentre_depth_km, surface.top_km, surface.bottom_km)
     return surface.whole(given["magnitude"], given["rake"], settings.hypocentre_depth_km)
+
+
+def _question_size(rupture: Ruptures, name: str, log: Log) -> None:
+    """Real ruptures lie within a factor of about five of log10 A = M - 4."""
+    area, magnitude = float(rupture.area_km2[0]), float(rupture.magnitude[0])
+    if not 1 / 100 < area / 10 ** (magnitude - 4) < 100:
+        log.warn(
+            f'"{name}": a rupture of {figures(area)} km² does not fit magnitude {magnitude:g}. Check both, '
+            f"and the depths."
+        )
 
 
 def _fault(name: str, sources: Sequence[Source], centre: tuple[float, float]) -> FaultSource:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from regional.errors import suggest
+from regional.errors import some, suggest
 from regional.readers.files import xml_tree
 from regional.readers.files.access import Reading
 from regional.settings.base import summing_to_one
@@ -32,7 +32,9 @@ def _logic_tree(reading: Reading, name: str) -> dict[str, dict[str, float]]:
                 weights[model.strip("[]")] = weights.get(model.strip("[]"), 0) + xml_tree.value(
                     branch, "uncertaintyWeight"
                 )
-            regions[branches.get("applyToTectonicRegionType", "")] = summing_to_one(weights, "weights")
+            if (region := branches.get("applyToTectonicRegionType")) in regions:
+                raise ValueError(f'it has two branch sets for "{region}". Keep one')
+            regions[region] = summing_to_one(weights, "weights")
     return {"": next(iter(regions.values()))} if len(regions) == 1 else regions
 
 
@@ -56,6 +58,10 @@ def read_models(reading: Reading, settings: GroundMotion, amplification: str) ->
                         "or register the model from Python"
                     )
                 reading.log.problem(place, f'the ground-motion model "{wanted}" is not built in', remedy)
+    if idle := sorted(settings.substitutes.keys() - chosen.keys()):
+        reading.log.warn(f"[ground_motion] substitutes: no model is named {some(idle)}, so nothing is replaced.")
+    if idle := sorted(laws.keys() - {model.name for model in chosen.values()}):
+        reading.log.warn(f"[ground_motion] laws: {some(idle)} has no weight in models, and is not used.")
     models = list({model.name: model for model in chosen.values()}.values())
     weights = {
         region: np.array(

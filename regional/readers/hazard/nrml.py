@@ -1,7 +1,7 @@
 """Sources and ruptures in NRML 0.4 and 0.5, OpenQuake's XML."""
 
+from dataclasses import replace
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
@@ -9,7 +9,7 @@ import shapely
 from regional.errors import some, suggest
 from regional.readers.files import limits, xml_tree
 from regional.readers.files.access import Reading
-from regional.readers.files.xml_tree import attributes, child, value, values
+from regional.readers.files.xml_tree import Node, attributes, child, value, values
 from scenarios.geometry import sphere
 from scenarios.geometry.ruptures import Ruptures, from_corners
 from scenarios.geometry.surface import FaultSurface
@@ -22,7 +22,7 @@ from scenarios.sources.recurrence import Recurrence
 SOURCE_TYPES = ("simpleFaultSource", "characteristicFaultSource", "areaSource", "pointSource")
 
 
-def _positions(parent: Element, tag: str) -> np.ndarray:
+def _positions(parent: Node, tag: str) -> np.ndarray:
     flat = values(parent, tag)
     if len(flat) % 2:
         raise ValueError(f"<{tag}> has an odd number of coordinates")
@@ -32,25 +32,33 @@ def _positions(parent: Element, tag: str) -> np.ndarray:
     return np.column_stack([sphere.unwrap(points[:, 0], points[0, 0]), points[:, 1]])
 
 
-def _surface(element: Element) -> FaultSurface:
+def _top_km(element: Node) -> float:
+    """Sites lie at depth 0, so what is above sea level is taken from there."""
+    top = value(element, "upperSeismoDepth")
+    return 0.0 if -9 <= top < 0 else top
+
+
+def _surface(element: Node) -> FaultSurface:
     geometry = child(element, "simpleFaultGeometry")
-    depths = value(geometry, "upperSeismoDepth"), value(geometry, "lowerSeismoDepth")
+    depths = _top_km(geometry), value(geometry, "lowerSeismoDepth")
     return FaultSurface(_positions(geometry, "posList"), value(geometry, "dip"), *depths)
 
 
-def _rake(element: Element) -> float:
+def _rake(element: Node) -> float:
     rake = value(element, "rake")
     if abs(rake) > 180:
         raise ValueError(f"the rake is {rake:g}, not from -180 to 180")
     return rake
 
 
-def _recurrence(source: Element) -> tuple[Recurrence, float]:
+def _recurrence(source: Node) -> tuple[Recurrence, float]:
     """The rates, and the largest magnitude."""
     mfd = next((element for element in source if element.tag.endswith("MFD")), None)
     if mfd is None:
         raise ValueError("it has no magnitude-frequency distribution")
     if mfd.tag == "truncGutenbergRichterMFD":
+        if "slipRate" in mfd.attributes:
+            raise ValueError("a Gutenberg-Richter distribution by slipRate is not supported. Give its aValue")
         a, b, low, high = attributes(mfd, "aValue", "bValue", "minMag", "maxMag")
         return recurrence.gutenberg_richter(a, b, low, high), high
     if mfd.tag == "incrementalMFD":
@@ -60,7 +68,7 @@ def _recurrence(source: Element) -> tuple[Recurrence, float]:
         result = Recurrence(values(mfd, "magnitudes"), values(mfd, "occurRates"))
     elif mfd.tag == "YoungsCoppersmithMFD":
         b, low, centre, width = attributes(mfd, "bValue", "minMag", "characteristicMag", "binWidth")
-        by_rate = "characteristicRate" in mfd.attrib
+        by_rate = "characteristicRate" in mfd.attributes
         build = recurrence.characteristic if by_rate else recurrence.characteristic_from_moment
         (amount,) = attributes(mfd, "characteristicRate" if by_rate else "totalMomentRate")
         result = build(amount, b, low, centre, max(width, 0.001))
@@ -69,14 +77,14 @@ def _recurrence(source: Element) -> tuple[Recurrence, float]:
     return result, result.max_magnitude
 
 
-def _source(element: Element, region: str) -> Source:
+def _source(element: Node, region: str) -> Source:
     if element.tag not in SOURCE_TYPES:
         raise ValueError(f"the source type {element.tag} is not supported. Convert it to one of {some(SOURCE_TYPES)}")
     rates, largest = _recurrence(element)
     name = element.get("name") or element.get("id", "")
     common: dict = {"name": name, "recurrence": rates, "region": element.get("tectonicRegion", region)}
     if element.tag == "characteristicFaultSource":
-        if element.find(".//simpleFaultGeometry") is None:
+        if element.find("simpleFaultGeometry") is None:
             raise ValueError("a characteristicFaultSource is supported with a simpleFaultGeometry only. Give it one")
         return FaultSource(
             surface=_surface(element), rake=_rake(element), max_magnitude=largest, floating=False, **common
@@ -92,7 +100,7 @@ def _source(element: Element, region: str) -> Source:
     planes = [attributes(plane, "probability", "strike", "dip", "rake") for plane in element.iter("nodalPlane")]
     depths = [attributes(depth, "probability", "depth") for depth in element.iter("hypoDepth")]
     common |= {"planes": np.reshape(planes, (-1, 4)), "depths": np.reshape(depths, (-1, 2))}
-    common |= {"top_km": value(element, "upperSeismoDepth"), "bottom_km": value(element, "lowerSeismoDepth")}
+    common |= {"top_km": _top_km(element), "bottom_km": value(element, "lowerSeismoDepth")}
     if element.tag == "pointSource":
         return PointSource(geometry=shapely.Point(_positions(element, "pos")[0]), **common)
     polygon = shapely.make_valid(shapely.Polygon(_positions(element, "posList")), method="structure")
@@ -106,9 +114,12 @@ def read_sources(reading: Reading, name: str) -> list[Source]:
     with xml_tree.within(file, "Give a source model, not a logic tree or a rupture"):
         model = child(root, "sourceModel")
     sources = []
-    limits.check(file, "sources", sum(len(one) if one.tag == "sourceGroup" else 1 for one in model))
+    limits.check(file, "sources", sum(len(one.children) if one.tag == "sourceGroup" else 1 for one in model))
     for group in model:
-        if "mutex" in group.attrib.values() or group.get("cluster", "").lower() == "true":
+        if (
+            "mutex" in (group.get("src_interdep"), group.get("rup_interdep"))
+            or group.get("cluster", "").lower() == "true"
+        ):
             reading.log.problem(
                 f'{file}, group "{group.get("name")}"', "dependent sources are not supported", "Give independent ones"
             )
@@ -118,11 +129,29 @@ def read_sources(reading: Reading, name: str) -> list[Source]:
                 xml_tree.within(f'{file}, source "{element.get("name") or element.get("id")}"'),
             ):
                 sources.append(_source(element, group.get("tectonicRegion", "")))
+    if any(one.text.startswith("-") for one in model.iter("upperSeismoDepth")):
+        reading.log.assume(f"{file}: sources that reach above sea level are taken from a depth of 0.")
     return sources
 
 
 def read_rupture(reading: Reading, name: str, key: str) -> Ruptures:
-    root = xml_tree.read_xml(reading, name, key)
+    rupture = _rupture(xml_tree.read_xml(reading, name, key), name)
+    if (gap_km := rupture.hypocentre_gap_km()) > 10 + 0.02 * np.sqrt(rupture.area_km2[0]):
+        reading.log.warn(
+            f"{Path(name).name}: the hypocentre is far off the rupture, so it is taken at the middle. "
+            f"Check the signs and "
+            f"order of its coordinates."
+            if gap_km > 100
+            else f"{Path(name).name}: the hypocentre lies {gap_km:.0f} km off the rupture. "
+            f"Check its position and depth."
+        )
+    if gap_km > 100:
+        corner, along, down = rupture.patches[len(rupture.patches) // 2]
+        return replace(rupture, hypocentre_km=(corner + along / 2 + down / 2)[None])
+    return rupture
+
+
+def _rupture(root: Node, name: str) -> Ruptures:
     with xml_tree.within(Path(name).name):
         element = next((one for one in root.iter() if one.tag.endswith("Rupture")), root)
         if element.tag not in ("simpleFaultRupture", "singlePlaneRupture", "multiPlanesRupture"):
@@ -143,4 +172,8 @@ def read_rupture(reading: Reading, name: str, key: str) -> Ruptures:
             ]
             for plane in element.iter("planarSurface")
         ]
+        for plane in element.iter("planarSurface"):
+            plane.ignore("strike", "dip")  # the corners say both
+        if not (np.abs(corners) <= (360, 90, 700)).all():
+            raise ValueError("a corner is not in degrees and kilometres. Check whether its depth is in metres")
         return from_corners(magnitude, rake, np.array(corners), hypocentre)

@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from regional.errors import Log, some
 from regional.readers.files import xml_tree
 from regional.readers.files.access import Reading
+from regional.readers.files.xml_tree import Node
 from scenarios import imt as imts
 from scenarios.fields.sampler import NO_MOTION
 from scenarios.geometry import sphere
 
 _PER_UNIT = {"pctg": 100.0, "%g": 100.0, "g": 1.0, "cms": 1.0, "cm/s": 1.0}
+_INERT_FIELDS = ("LON", "LAT", "MMI", "STDMMI", "URAT", "SVEL", "VS30", "DIST")
+_STRONGEST_G = 10.0  # over twice the record; PGV is held to 100 times this
+LARGER_TO_MEAN = 0.85  # the USGS factor from the larger horizontal component to a mean one
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,20 @@ class Grid:
     layers: dict[str, np.ndarray]
 
     def at(self, layer: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        """Bilinear values; NaN outside the grid."""
+        """Bilinear values, from those of the four nodes that have data; NaN if none has, or outside the grid."""
+        known = np.isfinite(self.layers[layer])
+        weight = self._bilinear(known.astype(float), lon, lat)
+        return self._bilinear(np.where(known, self.layers[layer], 0), lon, lat) / np.where(
+            weight > 1e-9, weight, np.nan
+        )
+
+    def beside_gaps(self, layer: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        return self._bilinear(np.isnan(self.layers[layer]).astype(float), lon, lat) > 1e-9
+
+    def _bilinear(self, values: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         from scipy.interpolate import RegularGridInterpolator
 
-        interpolate = RegularGridInterpolator((self.lat, self.lon), self.layers[layer], bounds_error=False)
+        interpolate = RegularGridInterpolator((self.lat, self.lon), values, bounds_error=False)
         return interpolate((lat, sphere.unwrap(lon, self.lon.mean())))
 
 
@@ -48,53 +62,106 @@ class ShakeMap:
         """The measure's own, or else the first that is given."""
         if not self.sigma.layers:
             return np.full(len(lon), self.stated_sigma)
-        return np.nan_to_num(
-            self.sigma.at(imt if imt in self.sigma.layers else next(iter(self.sigma.layers)), lon, lat)
-        )
+        layer = imt if imt in self.sigma.layers else next(iter(self.sigma.layers))
+        return np.nan_to_num(self.sigma.at(layer, lon, lat), nan=self.stated_sigma)
 
     def ln_motion(self, imt: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         return np.nan_to_num(self.motion.at(imt, lon, lat), nan=NO_MOTION)
 
 
-def _grids(root: Element) -> tuple[Grid, Grid]:
-    fields = {field.get("name", "").upper(): field for field in root.iter("grid_field")}
-    data = np.array(xml_tree.words(root, "grid_data"), float)
-    if not {"LON", "LAT"} <= fields.keys() or len(data) % len(fields):
+def _columns(root: Node) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """Each field's values and units."""
+    listed = list(root.iter("grid_field"))
+    fields = {field.get("name").upper(): field for field in listed}
+    try:
+        data = np.array(xml_tree.words(root, "grid_data"), float)
+    except ValueError as error:
+        raise ValueError(f"<grid_data> is missing or not all numbers ({str(error)[-40:]})") from None
+    if not {"LON", "LAT"} <= fields.keys() or len(data) % len(listed) or not len(data):
         raise ValueError("the grid_data do not match the grid_field list")
     index = {name: int(xml_tree.attributes(field, "index")[0]) - 1 for name, field in fields.items()}
-    if sorted(index.values()) != list(range(len(fields))) or not np.isfinite(data).all():
-        raise ValueError("the grid has a repeated field index, or a value that is not finite")
+    if sorted(index.values()) != list(range(len(listed))):
+        raise ValueError("the grid has a repeated or missing field")
     columns = {name: data[at :: len(fields)] for name, at in index.items()}
+    if not ((np.abs(columns["LON"]) <= 360) & (np.abs(columns["LAT"]) <= 90)).all():
+        raise ValueError("LON and LAT are not degrees. Check whether the two are swapped")
+    return columns, {name: field.get("units").lower().strip() for name, field in fields.items()}
+
+
+def _grids(root: Node, file: str, log: Log) -> tuple[Grid, Grid]:
+    """A motion of 0 or less, or one that is not finite, marks no data."""
+    columns, units = _columns(root)
     lon, column = np.unique(sphere.unwrap(columns["LON"], columns["LON"][0]).round(6), return_inverse=True)
     lat, row = np.unique(columns["LAT"], return_inverse=True)
-    if len(lon) * len(lat) != len(row) or min(len(lon), len(lat)) < 2:
+    stated = root.find("grid_specification")
+    size = (
+        xml_tree.optional(stated, "nlon", len(lon)) * xml_tree.optional(stated, "nlat", len(lat))
+        if stated
+        else len(row)
+    )
+    if not len(lon) * len(lat) == len(row) == len(set(row * len(lon) + column)) or min(len(lon), len(lat)) < 2:
         raise ValueError("the points do not fill a grid. Download the file again")
+    if size != len(row):
+        log.warn(f"{file} says that it has {size:,.0f} points, and has {len(row):,}. Check that it is whole.")
+    _ignore_descriptions(root)
     motion, sigma = {}, {}
     for name, values in columns.items():
         if (imt := imts.parse(name.removeprefix("STD"))) is None:
             continue
         layer = np.empty((len(lat), len(lon)))
-        layer[row, column] = values
-        units = fields[name].get("units", "").lower().strip()
+        layer[row, column] = np.where(np.isfinite(values), values, -1)
         if name.startswith("STD"):
-            sigma[imt] = np.maximum(layer, 0)
-        elif units in _PER_UNIT:
-            motion[imt] = np.log(np.maximum(layer / _PER_UNIT[units], 1e-9))
-        else:
-            raise ValueError(f'{name} is in "{units}". Give it in pctg or g')
+            if layer.max() > 3 or "log10" in units[name]:
+                raise ValueError(f"{name} is no standard deviation of ln motion. Give it in natural-log units")
+            sigma[imt] = np.where(layer >= 0, layer, np.nan)
+            continue
+        if units[name] not in _PER_UNIT or (imt == "PGV") != units[name].startswith("cm"):
+            raise ValueError(f'{name} is in "{units[name]}". Give it in pctg or g, or PGV in cms')
+        layer /= _PER_UNIT[units[name]]
+        if layer.max() > _STRONGEST_G * (100 if imt == "PGV" else 1):
+            cause = f"{name} reaches {values.max():g} {units[name]}, beyond any real shaking"
+            raise ValueError(f"{cause}. Check whether its units are pctg, and write 0 for no data")
+        motion[imt] = np.log(np.where(layer > 0, layer, np.nan))
+    if unused := [name for name in columns if name not in _INERT_FIELDS and not imts.parse(name.removeprefix("STD"))]:
+        log.warn(f"{file}: not used, though it may bear on the result: the field {some(unused)}.")
     return Grid(lon, lat, motion), Grid(lon, lat, sigma)
 
 
+def _ignore_descriptions(root: Node) -> None:
+    root.ignore("shakemap_originator", "map_status", "shakemap_event_type")
+    for event in root.iter("event"):
+        event.ignore("magnitude", "lon", "lat", "depth", "event_network", "intensity_observations", "seismic_stations")
+    for extent in root.iter("grid_specification"):
+        extent.ignore(
+            "lon_min", "lon_max", "lat_min", "lat_max", "nominal_lon_spacing", "nominal_lat_spacing", "regular_grid"
+        )
+    for summary in root.iter("event_specific_uncertainty"):
+        summary.ignore("value", "numsta")
+
+
 def read_shakemap(reading: Reading, name: str, uncertainty: str | None, key: str) -> ShakeMap:
-    root = xml_tree.read_xml(reading, name, f"{key} shakemap")
-    with xml_tree.within(Path(name).name, "Give a ShakeMap grid.xml"):
-        motion, sigma = _grids(root)
+    root, file = xml_tree.read_xml(reading, name, f"{key} shakemap"), Path(name).name
+    with xml_tree.within(file, "Give a ShakeMap grid.xml"):
+        motion, sigma = _grids(root, file, reading.log)
         event = root.find("event")
-        magnitude = xml_tree.attributes(event, "magnitude")[0] if event is not None and event.get("magnitude") else None
+        magnitude = xml_tree.attributes(event, "magnitude")[0] if event and event.get("magnitude") else None
         if magnitude is not None and not 3 <= magnitude <= 9.6:
             raise ValueError(f"the magnitude is {magnitude:g}. Give one from 3 to 9.6")
-        place = xml_tree.attributes(event, "lon", "lat") if event is not None and event.get("lon") else None
+        place = xml_tree.attributes(event, "lon", "lat") if event and event.get("lon") else None
+        if place and not (abs(place[0]) <= 360 and abs(place[1]) <= 90):
+            raise ValueError("the event's lon and lat are not degrees. Check whether the two are swapped")
     if uncertainty:
+        other = xml_tree.read_xml(reading, uncertainty, f"{key} uncertainty")
         with xml_tree.within(Path(uncertainty).name, "Give a ShakeMap uncertainty.xml"):
-            sigma = _grids(xml_tree.read_xml(reading, uncertainty, f"{key} uncertainty"))[1]
+            sigma = _grids(other, Path(uncertainty).name, reading.log)[1]
+            if not sigma.layers:
+                raise ValueError("it has no field such as STDPGA")
+            if other.get("event_id") != root.get("event_id") and other.get("event_id") and root.get("event_id"):
+                raise ValueError(f"it is for another earthquake than {file}")
+    if place and (magnitude or 0) >= 5.5 and "PGA" in motion.layers:
+        at_epicentre = np.exp(motion.at("PGA", np.array(place[:1]), np.array(place[1:]))[0])
+        if at_epicentre < 0.01 and np.nanmax(motion.layers["PGA"]) < np.log(0.02):
+            reading.log.warn(
+                f"{file} has a PGA of only {at_epicentre:.2g} g at the epicentre. Check whether its units are g."
+            )
     return ShakeMap(magnitude, (place[0], place[1]) if place else None, motion, sigma)

@@ -1,26 +1,50 @@
 """[sources]: every file's sources, with names that tell them apart."""
 
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import replace
 
-from regional.errors import refusal
+from regional.errors import Log, refusal, some
 from regional.readers.files.access import Reading
-from regional.readers.files.tables.formats import XML, ending
+from regional.readers.files.tables.formats import XML
 from regional.readers.hazard import nrml, source_table
+from regional.readers.hazard.reach import Reach
 from regional.settings.inputs import Sources
 from regional.wording import counted
 from scenarios.sources.base import Source
 
 
-def read_sources(reading: Reading, settings: Sources) -> list[Source]:
+def _question(sources: list[Source], log: Log) -> None:
+    """Could these be true?"""
+    alike: dict[Hashable, list[str]] = {}
+    busy = []
+    for source in sources:
+        if (rates := source.recurrence) is not None and rates.rates.any():
+            alike.setdefault(source.fingerprint(), []).append(source.name)
+            if rates.rates[rates.magnitudes >= 6].sum() > 20:  # the whole Earth has about 140 a year
+                busy.append(source.name)
+    if twice := [" and ".join(names[:3]) for names in alike.values() if len(names) > 1]:
+        log.warn(f"These sources are the same in place and rates, and count twice: {some(twice)}. Remove any copy.")
+    if busy:
+        log.warn(
+            f"{some(busy)} would make over 20 earthquakes of M 6 a year. Check that the a-value is log10, for one year."
+        )
+
+
+def read_sources(reading: Reading, settings: Sources, reach: Reach | None) -> list[Source]:
     sources: list[Source] = []
+    tables = 0
     with reading.log.stage():
         for name in settings.file:
             with reading.log.collecting():
-                is_xml = ending(name) in XML
-                sources += (
-                    nrml.read_sources(reading, name) if is_xml else source_table.read_sources(reading, name, settings)
-                )
+                if reading.ending(name, "[sources] file") in XML:
+                    sources += nrml.read_sources(reading, name)
+                else:
+                    tables += 1
+                    sources += source_table.read_sources(reading, name, settings, reach)
+    if not tables and (idle := sorted(settings.model_dump(exclude_defaults=True, exclude={"file"}))):
+        reading.log.warn(f"[sources] {some(idle)} serves tables and GIS files only, and is not used for NRML.")
+    _question(sources, reading.log)
     if not sources:
         raise refusal("[sources] file", "there are no sources in it", "Give a file with at least one")
     seen: Counter[str] = Counter()

@@ -13,13 +13,17 @@ from regional.errors import InputError, Log, refusal
 from regional.readers.files import limits
 from regional.readers.files.tables import number_text
 from regional.readers.files.tables.table import Table, cell_text, key_of
+from regional.readers.files.tables.usage import Usage
 
 SAMPLE_ROWS = 200
 _WORD = r"(?:grand |sub-? ?)?(?:totals?|totale|totaal|sum|summe|gesamt|insgesamt|somme|suma)"
 TOTAL = re.compile(rf"{_WORD}(?:[ :(].*)?|.* (?:total|subtotal)", re.IGNORECASE)
 _JUST_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
 _UNIT = re.compile(
-    r"[-–]?|[(\[].*[)\]]|%|%?g|°|deg(rees)?|k?m[2²]?|c?m/s[2²]?|mm/yr|years?|persons|people", re.IGNORECASE
+    r"[-–]?|[(\[].*[)\]]|%|%?g|°|deg(rees)?|[kc]?m[2²]?|(sq ?)?ft[2²]?|ha|s|(k|c)?m/s[2²]?|ft/s|years?|yrs?|"
+    r"(1|%|[kcm]?m) ?/ ?(yr|year|a|kyr|myr)|per year|persons|people|count|number|ratio|fraction|percent|text|"
+    r"thousands?|millions?|'000|(k|m|thousand |million )?([$€£¥]|CHF|USD|AUD|EUR|GBP|NZD|CAD|JPY)",
+    re.IGNORECASE,
 )
 
 
@@ -106,7 +110,7 @@ def without_totals(table: Table) -> Table:
             joined = "\n".join(cell for cell in cells if isinstance(cell, str)).lower()
         if not any(stem in joined for stem in ("tota", "sum", "gesamt", "somme")):
             continue
-        texts = table.text(column)
+        texts = table.peek(column)
         marked = [row for row, text in enumerate(texts) if TOTAL.fullmatch(text)]
         if len(marked) > len(table) / 2:
             continue
@@ -122,7 +126,7 @@ def without_totals(table: Table) -> Table:
 
 
 def _sums_the_rest(table: Table, row: int) -> bool:
-    quiet = replace(table, log=Log())
+    quiet = replace(table, log=Log(), usage=Usage())
     for column in filter(table.is_numeric, table.columns):
         with contextlib.suppress(InputError):
             values = quiet.numbers(column, blank=0, units=None)

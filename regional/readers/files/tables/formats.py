@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from regional.errors import refusal, some
-from regional.readers.files.access import Reading
+from regional.readers.files.access import PACKED, Reading
 from regional.readers.files.tables.frames import read_frame
 from regional.readers.files.tables.sheets import read_delimited, read_spreadsheet
-from regional.readers.files.tables.table import Table
+from regional.readers.files.tables.table import Table, key_of, stacked
 from regional.readers.files.tables.vector import read_parquet, read_vector
 from regional.settings.frames import NamedFrame
 
@@ -28,7 +30,7 @@ def ending(name: str | Path) -> str:
 
 def names_data(text: str) -> bool:
     """Whether a key's value is a file or frame, and not a column's header."""
-    return isinstance(text, NamedFrame) or ending(text) in (*READERS, *XML, *RASTERS)
+    return isinstance(text, NamedFrame) or ending(text) in (*READERS, *XML, *RASTERS, *PACKED)
 
 
 def read_table(
@@ -46,4 +48,36 @@ def read_table(
         table = READERS[ending(path)](reading, path, layer, hints, layer_key)
     if not len(table):
         raise refusal(table.name, "the table has no rows", "Put the data under the headers")
-    return replace(table, decimal=reading.study.files.decimal)
+    table = replace(table, decimal=reading.study.files.decimal)
+    reading.opened.append(table)
+    return table
+
+
+def read_tables(
+    reading: Reading,
+    names: Sequence[str],
+    key: str,
+    layer: str | None = None,
+    hints: Sequence[str] = (),
+    layer_key: str = "",
+) -> Table:
+    """The rows of several files, as one table."""
+    if repeated := [name for name in set(names) if names.count(name) > 1]:
+        raise refusal(key, f"{some(repeated)} is given twice", "Give it once")
+    tables = [read_table(reading, name, key, layer, hints, layer_key) for name in names]
+    reading.opened[-len(tables) :] = [table := stacked(tables)]
+    return table
+
+
+def only_shaking(table: Table) -> Table:
+    """Without the rows that say that they are for another peril."""
+    if (column := table.find(("peril",))) is None:
+        return table
+    perils = table.text(column)
+    keep = np.array([key_of(text) in ("", "groundshaking", "shaking", "earthquake") for text in perils])
+    others = some(list(dict.fromkeys(perils[~keep])))
+    if not keep.any():
+        raise refusal(table.name, f"no row is for groundshaking, only for {others}", "Give the table for shaking")
+    if not keep.all():
+        table.log.warn(f"{table.name}: only shaking is modelled, so the rows for {others} are not used.")
+    return table.subset(keep)

@@ -14,6 +14,8 @@ import pandas as pd
 from regional.errors import Log, refusal, some, suggest
 from regional.readers.files import header_units
 from regional.readers.files.tables import number_text
+from regional.readers.files.tables.usage import Usage
+from regional.settings.columns import Summed
 
 LONGITUDE = ("lon", "longitude", "long", "lng", "longc", "londeg", "centroidlon", "x", "xcoord", "easting", "east")
 LATITUDE = ("lat", "latitude", "latc", "latdeg", "centroidlat", "y", "ycoord", "northing", "north")
@@ -46,6 +48,7 @@ def cell_text(cell: Any) -> str:
     if isinstance(cell, str):
         text = cell.strip().strip("\u200b\ufeff")
         text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
+        text = text[1:] if re.match(r"'\s*[-=+@]", text) else text  # as our own CSV files guard a formula
         return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
     if cell is None or cell is pd.NA or cell != cell:
         return ""
@@ -68,6 +71,7 @@ class Table:
     repeated: frozenset[str] = frozenset()
     metadata: dict[str, str] = field(default_factory=dict)
     row_word: str = "row"
+    usage: Usage = field(default_factory=Usage)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -84,6 +88,8 @@ class Table:
 
         The first key wins outright. Between others, the user must choose, unless `first` lets their order decide.
         """
+        if isinstance(given, Summed):
+            return self._summed(given, setting)
         if given is not None:
             exact = [column for column in self.columns if column == given]
             found = exact or [column for column in self.columns if key_of(given) in (key_of(column), bare_key(column))]
@@ -98,6 +104,14 @@ class Table:
             raise refusal(self.name, f"more than one column could be meant: {some(found)}", remedy)
         return found[0] if found else None
 
+    def _summed(self, given: Summed, setting: str) -> str:
+        """Add a column that is the sum of several."""
+        if given not in self.columns:
+            parts = [self.need(part, (), part, setting) for part in given.parts]
+            with self.log.stage():
+                self.columns[str(given)] = np.sum([self.numbers(part, 0, kind="count") for part in parts], axis=0)
+        return str(given)
+
     def need(self, what: str, names: Sequence[str], given: str | None = None, setting: str = "") -> str:
         column = self.find(names, given, setting)
         if column is None:
@@ -106,13 +120,30 @@ class Table:
         return column
 
     def has(self, name: str) -> bool:
-        return any(key_of(column) == key_of(name) for column in self.columns)
+        wanted = name.parts if isinstance(name, Summed) else (name,)
+        return all(any(key_of(one) in (key_of(c), bare_key(c)) for c in self.columns) for one in wanted)
+
+    def has_values(self, column: str) -> bool:
+        cells = self.columns[column]
+        return bool(cells.dtype != object or (cells != "").any()) and not pd.isna(cells).all()
+
+    def has_ranges(self, column: str) -> bool:
+        """Whether it holds numbers such as "(1.5,0.5,2.5)"."""
+        return any(re.fullmatch(r"\([-\d., ]+\)", text) for text in self.peek(column)[:500])
+
+    def name_unused(self) -> None:
+        self.usage.name_unused(self)
 
     def text(self, column: str) -> np.ndarray:
+        self.usage.read.add(column)
+        return self.peek(column)
+
+    def peek(self, column: str) -> np.ndarray:
+        """A column's text, for a reader that is only looking for the right one."""
         cells = self.columns[column]
         with contextlib.suppress(TypeError):
             joined = "".join(cells)
-            if joined.isascii() and '="' not in joined:  # the quick way
+            if joined.isascii() and '="' not in joined and "'" not in joined:  # the quick way
                 return np.array(list(map(str.strip, cells)), object)
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         return np.array([cell_text(cell) for cell in distinct.tolist()], object)[codes]
@@ -126,7 +157,7 @@ class Table:
     def complain(self, where: np.ndarray, column: str | None, cause: str, remedy: str) -> None:
         """Note one problem for all the rows in a mask, showing their values."""
         if where.any():
-            cells = self.columns[column][where][:50] if column else ()
+            cells = pd.unique(self.columns[column][where]).tolist() if column else ()
             shown = [f'"{text}"' for text in dict.fromkeys(map(cell_text, cells)) if text]
             self.log.problem(self.place(where, column), cause + (f": {some(shown, 4)}" if shown else ""), remedy)
 
@@ -151,6 +182,7 @@ class Table:
         `kind` "count" suspects 1.234 of meaning thousands; "share" allows a percent sign. `units` has the
         factors for a unit in the header, and any other is refused; None leaves the header to the caller.
         """
+        self.usage.read.add(column)
         values, bad = self._parse(column, kind)
         values *= self._factor(column, kind, units)
         empty = np.isnan(values) & ~bad
@@ -174,6 +206,7 @@ class Table:
         unit = header_units.unit_of(column)
         if units is _BY_KIND:
             units = header_units.FRACTION if kind == "share" else header_units.PEOPLE
+        unit = unit or header_units.split_unit(column, units or ())[1]
         if units is None or not unit:
             return 1.0
         if unit not in units:
@@ -183,11 +216,9 @@ class Table:
         return 1.0 if signed else units[unit]
 
     def is_numeric(self, column: str) -> bool:
-        filled = [
-            text
-            for text in map(cell_text, self.columns[column][:200].tolist())
-            if text.lower() not in number_text.BLANKS
-        ]
+        cells = self.columns[column][:20_000]
+        cells = cells[cells != ""] if cells.dtype == object else cells[~pd.isna(cells)]
+        filled = [text for text in map(cell_text, cells[:200].tolist()) if text.lower() not in number_text.BLANKS]
         return bool(filled) and sum(map(number_text.is_number, filled)) > len(filled) / 2
 
     def _parse(self, column: str, kind: str) -> tuple[np.ndarray, np.ndarray]:
@@ -254,3 +285,31 @@ class Table:
             if bare_key(column) in (*LONGITUDE[:7], *LATITUDE[:5]):
                 marks |= {text[-4] for text in texts if number_text.AMBIGUOUS.fullmatch(text)}
         return marks
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """Several files' rows as one table. A column that a file lacks is blank there."""
+    if len(tables) == 1:
+        return tables[0]
+    headers: dict[str, str] = {}
+    for table in tables:
+        headers = {key_of(name): name for name in table.columns} | headers
+    order = dict.fromkeys(key_of(name) for table in tables for name in table.columns)
+    own = [{key_of(name): cells for name, cells in table.columns.items()} for table in tables]
+    columns = {
+        headers[key]: np.concatenate(
+            [cells.get(key, np.full(len(table), "")).astype(object) for table, cells in zip(tables, own, strict=True)]
+        )
+        for key in order
+    }
+    first = tables[0]
+    return replace(
+        first,
+        name=" + ".join(table.name for table in tables),
+        columns=columns,
+        rows=np.array([f"{row} of {table.name}" for table in tables for row in table.rows.tolist()], object),
+        geometry=None,
+        usual_decimal=first.usual_decimal if len({table.usual_decimal for table in tables}) == 1 else None,
+        repeated=frozenset().union(*(table.repeated for table in tables)),
+        usage=Usage(),
+    )

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from regional.readers.exposure.building_mix import Mix
-from regional.readers.exposure.building_rows import Classified
+from regional.readers.exposure.buildings.mix import Mix
+from regional.readers.exposure.buildings.rows import Classified
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
@@ -52,14 +52,19 @@ class Spread:
         region = self.residents.sum(axis=0) / self.population.sum()
         return np.where(self.shares.any(axis=1, keepdims=True), self.shares, region) * by_unit[:, None]
 
-    def values(self, value: np.ndarray, occupancy: np.ndarray) -> pd.DataFrame:
-        """Each entry's value and occupancy, as rows of class, occupancy, value and unit."""
+    def share_of_residents(self, by_entry: np.ndarray) -> np.ndarray:
+        """The mean of a figure of each entry over the residents, as (units, classes)."""
+        amount = self._mix.entries.amount
+        return _ratio(self._by_key(by_entry * amount), self._by_key(amount))[self._mix.key_of_unit]
+
+    def values(self, parts: dict[str, np.ndarray], occupancy: np.ndarray) -> pd.DataFrame:
+        """Each entry's kinds of value and its occupancy, as rows of class, occupancy, those values and unit."""
         found, key_of_unit = self._found, self._mix.key_of_unit
         columns = {"key": self._key, "class": found.building, "occupancy": occupancy[found.entry]}
         frame = (
-            pd.DataFrame(columns | {"value": value[found.entry] * found.weight})
+            pd.DataFrame(columns | {name: value[found.entry] * found.weight for name, value in parts.items()})
             .groupby(list(columns), as_index=False)
             .sum()
         )
         frame = frame.merge(pd.DataFrame({"key": key_of_unit, "unit": np.arange(len(key_of_unit))}))
-        return frame.assign(value=frame["value"] * self._part[frame["unit"]]).drop(columns="key")
+        return frame.assign(**{name: frame[name] * self._part[frame["unit"]] for name in parts}).drop(columns="key")

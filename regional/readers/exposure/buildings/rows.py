@@ -8,9 +8,10 @@ import pandas as pd
 
 from exposure import classes as hazus
 from exposure.classes import BuildingClass
+from exposure.gem import gem_years
 from regional.errors import refusal, some
-from regional.readers.exposure.class_labels import Classifier, Unresolved
-from regional.readers.files.tables.table import Table, key_of
+from regional.readers.exposure.buildings.class_labels import Classifier, Unresolved
+from regional.readers.files.tables.table import Table, bare_key, key_of
 from regional.settings.inputs import Exposure
 
 CLASS = (
@@ -27,10 +28,12 @@ STOREYS = (
     "nstoreys",
     "levels",
     "numfloors",
+    "numstory",
+    "buildinglevels",
     "nfloors",
     "numberoffloors",
 )
-YEAR = ("yearbuilt", "built", "constructionyear", "yearofconstruction", "buildyear", "yrbuilt", "yrblt")
+YEAR = ("yearbuilt", "built", "constructionyear", "yearofconstruction", "buildyear", "yrbuilt", "yrblt", "medyrblt")
 LEVEL = ("codelevel", "designlevel", "seismiccode", "codeera")
 MEASURE_WORDS = {
     "shares": ("share", "shares", "fraction", "proportion", "percent", "percentage", "pct", "weight"),
@@ -94,7 +97,7 @@ def class_column(table: Table, settings: Exposure, classifier: Classifier) -> st
     if column := table.find(CLASS, settings.building_class, "[exposure] building_class"):
         return column
     vague = table.find(("type", "construction", "category"), first=True)
-    return vague if vague and any(map(classifier.knows, pd.unique(table.text(vague))[:50])) else None
+    return vague if vague and any(map(classifier.knows, pd.unique(table.peek(vague))[:50])) else None
 
 
 @dataclass
@@ -107,12 +110,16 @@ class Classified:
     weight: np.ndarray
 
 
-def _row_traits(table: Table | None, settings: Exposure, classifier: Classifier) -> np.ndarray:
+def _row_traits(table: Table | None, labels: list[str], settings: Exposure, classifier: Classifier) -> np.ndarray:
     """For each row: storeys (0 if unknown), and the stated and dated code levels (0 if none, else 1 to 4)."""
     traits = np.zeros((1 if table is None else len(table), 3), int)
-    if settings.code_years and (table is None or not table.find(YEAR, settings.year_built, "[exposure] year_built")):
+    dated_rows = table is not None and table.find(YEAR, settings.year_built, "[exposure] year_built")
+    if settings.code_years and not dated_rows and not any(map(gem_years, labels)):
         raise refusal("[exposure] code_years", "the buildings have no column of years", "Name it with year_built")
-    if table is None or classifier.functions is not None:
+    if table is None:
+        return traits
+    if classifier.functions is not None:  # the user's functions go by the label alone
+        table.usage.read |= {name for name in table.columns if bare_key(name) in (*STOREYS, *YEAR, *LEVEL)}
         return traits
     log = table.log
     if column := table.find(STOREYS, settings.storeys, "[exposure] storeys"):
@@ -126,24 +133,17 @@ def _row_traits(table: Table | None, settings: Exposure, classifier: Classifier)
         traits[:, 1] = np.array([hazus.CODE_LEVELS.index(level) + 1 if level else 0 for level in levels])[codes]
         log.understood["Code level"] = f'column "{column}"'
     if column := table.find(YEAR, settings.year_built, "[exposure] year_built"):
-        first_years: dict = settings.code_years or hazus.CODE_YEARS
+        first_years = classifier.first_years(f'"{column}"')
         years, codes = np.unique(np.nan_to_num(table.numbers(column, 0, 2200, blank=0)), return_inverse=True)
         table.complain(((years > 0) & (years < 1000))[codes], column, "not a year", "Write it with four digits")
         dated = [hazus.CODE_LEVELS.index(hazus.level_for_year(year, first_years)) + 1 if year else 0 for year in years]
         traits[:, 2] = np.array(dated)[codes]
-        rule = ", ".join(f"{level} from {year}" for level, year in first_years.items())
-        log.assume(f'Where none is given, the code level follows "{column}": {rule}, and pre-code before.')
-        if settings.code_years is None:
-            log.warn(
-                "Code levels come from year built by the Hazus years for California. Set [exposure] "
-                "code_years to your own."
-            )
     return traits
 
 
 def classify(entries: Entries, people: np.ndarray, settings: Exposure, classifier: Classifier) -> Classified:
     """Resolve each distinct kind of entry once. Those that give no class are listed with their `people`."""
-    traits = _row_traits(entries.table, settings, classifier)[entries.row]
+    traits = _row_traits(entries.table, entries.labels, settings, classifier)[entries.row]
     kind, kinds = pd.factorize(((entries.label * 256 + traits[:, 0]) * 5 + traits[:, 1]) * 5 + traits[:, 2])
     levels = ("", *hazus.CODE_LEVELS)
     resolved: list[list[tuple[BuildingClass, float]]] = []

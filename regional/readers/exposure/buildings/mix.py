@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from regional.errors import refusal, some
-from regional.readers.exposure.building_join import join
-from regional.readers.exposure.building_rows import (
+from regional.readers.exposure.buildings.class_labels import Classifier
+from regional.readers.exposure.buildings.join import join
+from regional.readers.exposure.buildings.rows import (
     CLASS,
     LEVEL,
     MEASURE_WORDS,
@@ -18,15 +19,18 @@ from regional.readers.exposure.building_rows import (
     measure_in,
     wide_label,
 )
-from regional.readers.exposure.class_labels import Classifier
 from regional.readers.exposure.geo_units import ID, POPULATION, Units
+from regional.readers.exposure.times_of_day import gem_periods
 from regional.readers.files.access import Reading
 from regional.readers.files.tables import find_table
-from regional.readers.files.tables.formats import read_table
+from regional.readers.files.tables.formats import read_tables
 from regional.readers.files.tables.table import LATITUDE, LONGITUDE, Table, bare_key, duplicated, key_of
 from regional.settings.inputs import Exposure
 
 _OTHER_ROLES = {*ID, *POPULATION, *LONGITUDE, *LATITUDE, *STOREYS, *YEAR, *LEVEL, "name", "vs30", "column1"}
+
+_INERT = r"total|total_(area_sqm|repl_cost_usd)|cost_contents_usd|dwellings|lon.*|lat.*"
+ADVICE = "To use a column, name it under [exposure], as in day, night, amount, count, storeys, year_built or value."
 
 
 @dataclass
@@ -72,14 +76,15 @@ def read_mix(
         table, key, keys = units.table, None, (units.of_row, np.arange(len(units)))
     else:
         hints = (*CLASS, "w1", "urml")
-        table = read_table(
+        table = read_tables(
             reading,
-            settings.buildings,
+            settings.buildings if isinstance(settings.buildings, list) else [settings.buildings],
             "[exposure] buildings",
             settings.buildings_layer,
             hints,
             "[exposure] buildings_layer",
         )
+        table.usage.inert, table.usage.advice = _INERT, ADVICE
         key, keys = join(table, settings, units, population, classifier)
     column = class_column(table, settings, classifier) if table is not units.table else None
     with reading.log.stage():
@@ -97,7 +102,7 @@ def read_mix(
         )
         with reading.log.stage():
             table.complain(repeated, key, "several rows describe the same place", remedy)
-    if column and key is None and table is not units.table and len(set(table.text(column))) < len(table):
+    if column and key is None and table is not units.table and len(set(table.peek(column))) < len(table):
         reading.log.assume(
             f"The rows of {table.name} are pooled into one mix for the region. [exposure] buildings_key would "
             "join them to places."
@@ -118,6 +123,17 @@ def repeats_by_key(values: np.ndarray, key: np.ndarray) -> bool:
     return len(np.unique(key)) < len(key) and bool((pd.Series(values).groupby(key).nunique() <= 1).all())
 
 
+def is_of_the_place(table: Table, column: str, key: np.ndarray, settings: Exposure) -> bool:
+    """Whether a column of people gives each place's total on all of its rows, and not the people of each class.
+
+    Occupants are a building's, so one or two places where they happen to be equal prove nothing.
+    """
+    if settings.repeated_population == "each" or not repeats_by_key(table.peek(column), key):
+        return False
+    few = np.count_nonzero(np.bincount(key) > 1) < 3
+    return settings.repeated_population == "once" or not (few and key_of(column).startswith("occupant"))
+
+
 def amount_columns(table: Table, settings: Exposure) -> list[str]:
     """Those that could hold each class's amount. People are preferred to shares, and shares to counts."""
     if settings.amount:
@@ -131,7 +147,14 @@ def amount_columns(table: Table, settings: Exposure) -> list[str]:
 
 def long_entries(table: Table, column: str, settings: Exposure, key: np.ndarray) -> tuple[Entries, list[str]]:
     """Entries, and the header of their amounts. With no amount at all, each row is one building."""
-    amount = min(amount_columns(table, settings), key=lambda name: repeats_by_key(table.text(name), key), default=None)
+    amounts, periods = amount_columns(table, settings), gem_periods(table)
+    amount = min(amounts, key=lambda name: is_of_the_place(table, name, key, settings), default=None)
+    if periods and not settings.amount and not table.numbers(amounts[0], 0, kind="count").any():
+        amount = periods["day"]
+        table.log.warn(
+            f'{table.name} lists workplaces, with no residents, so everyone is shared by "{amount}", as if at work all '
+            'day and night. Give the homes too, as in buildings = ["homes.csv", "workplaces.csv"].'
+        )
     if amount is None:
         known = (
             *_OTHER_ROLES,

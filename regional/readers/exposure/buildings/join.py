@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from regional.errors import refusal, some
-from regional.readers.exposure.building_rows import (
+from regional.readers.exposure.buildings.class_labels import Classifier
+from regional.readers.exposure.buildings.rows import (
     CLASS,
     LEVEL,
     MEASURE_WORDS,
@@ -12,7 +13,6 @@ from regional.readers.exposure.building_rows import (
     YEAR,
     wide_label,
 )
-from regional.readers.exposure.class_labels import Classifier
 from regional.readers.exposure.geo_units import ID, POPULATION, Units
 from regional.readers.files.tables.table import LATITUDE, LONGITUDE, Table, bare_key, folded, key_of
 from regional.settings.inputs import Exposure
@@ -69,16 +69,16 @@ def _key_columns(
         if key_of(name) in own and (given or grouping or not table.is_numeric(name)):
             pairs.append((name, own[key_of(name)]))
             continue
-        values = set(folded(table.text(name)))
+        values = set(folded(table.peek(name)))
         words = [
             c
             for c in units.table.columns
             if not units.table.is_numeric(c) or key_of(c) in map(key_of, settings.group_by)
         ]
         for column in (None, *words):  # under another header
-            ours = set(folded(units.frame["id"].to_numpy(object) if column is None else units.table.text(column)))
+            ours = set(folded(units.frame["id"].to_numpy(object) if column is None else units.table.peek(column)))
             if len(values & ours) > (min(len(values), len(ours)) if given else len(ours)) / 2:
                 pairs.append((name, column))
                 break
-    finest = max(pairs, key=lambda pair: len(set(table.text(pair[0]))), default=None)
+    finest = max(pairs, key=lambda pair: len(set(table.peek(pair[0]))), default=None)
     return finest or ((given, None) if given else None)

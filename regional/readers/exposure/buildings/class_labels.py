@@ -1,14 +1,18 @@
 """From the labels in a building table to building classes."""
 
+from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from exposure import classes as hazus
 from exposure.classes import BuildingClass
-from exposure.gem import from_gem, gem_height
+from exposure.gem import from_gem, gem_height, gem_years
 from regional.errors import refusal, some
 from regional.readers.files.access import Reading
-from regional.readers.files.tables.formats import read_table
+from regional.readers.files.tables.formats import only_shaking, read_table
+from regional.readers.files.tables.table import Table, folded
 from regional.settings.inputs import Exposure
 
 Mapping = dict[str, list[tuple[str, float]]]
@@ -22,14 +26,28 @@ def _key(label: str) -> str:
     return "".join(label.casefold().split())
 
 
+def _for_deaths(table: Table) -> Table:
+    """The rows for occupants or for every loss. Without any, those for the structure, whose damage kills."""
+    if (column := table.find(("losstype",))) is None:
+        return table
+    kinds = folded(table.text(column))
+    keep = np.isin(kinds, ("*", "")) | np.array([kind.startswith(("occupant", "fatalit", "death")) for kind in kinds])
+    if not keep.any():
+        keep = kinds == "structural"
+        if not keep.any():
+            cause = f"no row applies: its loss types are {some(list(dict.fromkeys(kinds)))}"
+            raise refusal(table.name, cause, "Add rows for occupants, or remove the column loss_type")
+        table.log.assume(f"{table.name} has no rows for occupants, so those for structural loss map the classes.")
+    if not keep.all():
+        table.log.warn(f"{table.name}: the rows for {some(list(dict.fromkeys(kinds[~keep])))} loss are not used.")
+    return table.subset(keep)
+
+
 def read_mapping(reading: Reading, settings: Exposure) -> Mapping:
     """The user's labels, each with weighted targets."""
     mapping: Mapping = {}
     if isinstance(settings.mapping, str):
-        table = read_table(reading, settings.mapping, "[exposure] mapping")
-        if table.has("loss_type"):
-            kinds = table.text(table.need("loss type", ("losstype",)))
-            table = table.subset((kinds == "occupants") | (kinds == "*") | (kinds == ""))
+        table = _for_deaths(only_shaking(read_table(reading, settings.mapping, "[exposure] mapping")))
         source = table.need("your labels", ("taxonomy", "from", "label", "source"))
         target = table.need(
             "the classes", ("riskid", "conversion", "to", "class", "hazus", "buildingtype", "hazusclass")
@@ -58,6 +76,12 @@ class Classifier:
     settings: Exposure
     mapping: Mapping
     functions: Collection[str] | None
+    _resolved: set[str] = field(default_factory=set)
+
+    def name_unused(self) -> None:
+        if unused := [label for label in self.mapping if label not in self._resolved]:
+            place = self.settings.mapping if isinstance(self.settings.mapping, str) else "[exposure] mapping"
+            self.reading.log.warn(f"{place}: no building has these labels, so they map nothing: {some(unused)}.")
 
     def knows(self, label: str) -> bool:
         if _key(label) in self.mapping:
@@ -70,8 +94,41 @@ class Classifier:
 
     def resolve(self, label: str, storeys: float | None, stated: str, dated: str) -> list[tuple[BuildingClass, float]]:
         """Weighted classes. `stated` is the row's own code level and `dated` that of its year built, or ""."""
+        self._resolved.add(_key(label))
         targets = self.mapping.get(_key(label), [(label, 1.0)])
-        return [(self._one(name, storeys, stated, dated), weight) for name, weight in targets if weight > 0]
+        return [
+            (self._one(name, storeys, stated, level), weight * share)
+            for name, weight in targets
+            for level, share in ({dated: 1.0} if dated or stated else self._levels_by_year(label, name)).items()
+            if weight > 0
+        ]
+
+    def _levels_by_year(self, label: str, target: str) -> dict[str, float]:
+        """The code levels of the years in a GEM string, each with its share of those years."""
+        settings, log, years = self.settings, self.reading.log, gem_years(label)
+        own = hazus.parse_label(target) or from_gem(target)
+        if years is None or self.functions is not None or own is None or own[1]:
+            return {"": 1.0}
+        if settings.code_years is None and settings.code_level:
+            log.warn(
+                "The years in the GEM strings are not used. Give [exposure] code_years to take code levels from them."
+            )
+            return {"": 1.0}
+        first_years = self.first_years("the years in the GEM strings")
+        levels = Counter(hazus.level_for_year(year, first_years) for year in range(years[0], years[1] + 1))
+        return {level: count / levels.total() for level, count in levels.items()}
+
+    def first_years(self, source: str) -> dict:
+        """The year in which each code level starts."""
+        first_years: dict = self.settings.code_years or hazus.CODE_YEARS
+        rule = ", ".join(f"{level} from {year}" for level, year in first_years.items())
+        self.reading.log.assume(f"Where none is given, the code level follows {source}: {rule}, and pre-code before.")
+        if self.settings.code_years is None:
+            self.reading.log.warn(
+                "Code levels come from year built by the Hazus years for California. Set [exposure] "
+                "code_years to your own."
+            )
+        return first_years
 
     def _function(self, label: str) -> str | None:
         names = self.functions or ()
