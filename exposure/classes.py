@@ -1,4 +1,4 @@
-"""The 36 Hazus building types, their code levels, and the ways people write them."""
+"""The 36 Hazus building types, the weak ones that Hazus lacks, their code levels, and the ways people write them."""
 
 import re
 from collections.abc import Mapping
@@ -16,6 +16,16 @@ HEIGHTS: dict[str, tuple[tuple[str, int], ...]] = {
     "URM": (("L", 2), ("M", 999)),
 }
 TYPES = {structure + suffix: structure for structure, heights in HEIGHTS.items() for suffix, _ in heights}
+
+# Types from USGS PAGER. They have no heights, and are always pre-code.
+WEAK = {
+    "ADOBE": "adobe",
+    "EARTH": "mud or rammed earth",
+    "RUBBLE": "rubble stone",
+    "STONE": "dressed stone",
+    "BRICKMUD": "brick in mud mortar",
+    "INFORMAL": "informal housing",
+}
 
 _DESCRIPTIONS = {
     "W1": "light timber frame",
@@ -52,7 +62,7 @@ _LEVEL_WORDS = {
 
 
 class BuildingClass(NamedTuple):
-    """A Hazus type and its code level, or the name of one of the user's own functions with no level."""
+    """A Hazus or weak type and its code level, or the name of one of the user's own functions with no level."""
 
     type: str
     code_level: str = ""
@@ -61,11 +71,19 @@ class BuildingClass(NamedTuple):
         return f"{self.type}-{self.code_level}" if self.code_level else self.type
 
     @property
+    def is_weak(self) -> bool:
+        return self.type in WEAK and bool(self.code_level)
+
+    @property
     def permitted(self) -> bool:
+        if self.is_weak:
+            return self.code_level == "pre"
         return not (self.type in REPLACEMENTS and self.code_level in ("moderate", "high"))
 
     @property
     def description(self) -> str:
+        if self.is_weak:
+            return WEAK[self.type]
         if self.type not in TYPES or not self.code_level:
             return self.type
         structure = TYPES[self.type]
@@ -75,6 +93,10 @@ class BuildingClass(NamedTuple):
     def built_to(self, code_level: str, replacements: Mapping[str, str] = REPLACEMENTS) -> "BuildingClass":
         """This type at another level, or its replacement where that level forbids it."""
         same = BuildingClass(self.type, code_level)
+        if same.is_weak and not same.permitted:
+            return BuildingClass(replacements.get(self.type, "W1" if self.type == "INFORMAL" else "URML")).built_to(
+                code_level, replacements
+            )
         return same if same.permitted else BuildingClass(replacements[self.type], code_level)
 
 
@@ -93,6 +115,8 @@ def parse_label(text: str) -> tuple[str, str | None] | None:
     """The type or bare structure in labels such as "urml", "C1", "C1L-low" or "W1 (pre-code)", and any level."""
     head, *rest = re.split(r"[^A-Za-z0-9]+", text.strip(), maxsplit=1)
     name, tail = head.upper(), "".join(rest)
+    if name in WEAK:
+        return (name, "pre") if not tail or parse_code_level(tail) == "pre" else None
     if name not in TYPES and name not in HEIGHTS:
         return None
     if name not in TYPES and name + tail[:1].upper() in TYPES and not tail[1:2].isalpha():  # "C1-L", "C1.L.pre"
@@ -103,7 +127,7 @@ def parse_label(text: str) -> tuple[str, str | None] | None:
 
 def with_storeys(structure: str, storeys: float | None) -> str | None:
     """The Hazus type of a structure such as "C1"; None if it needs a number of storeys and has none."""
-    if structure in TYPES:
+    if structure in TYPES or structure in WEAK:
         return structure
     if storeys is None:
         return None

@@ -1,8 +1,8 @@
-"""The default mapping from GEM building taxonomy strings to Hazus types. docs/inputs.md tabulates it."""
+"""The default mapping from GEM building taxonomy strings to our types. docs/inputs.md tabulates it."""
 
 import re
 
-from exposure.classes import with_storeys
+from exposure.classes import WEAK, with_storeys
 
 _CODE = {"CDN": "pre", "CDL": "low", "CDM": "moderate", "CDH": "high"}
 _DUCTILITY = {"DNO": "pre", "DUL": "low", "DUM": "moderate", "DUH": "high", "DUC": "moderate"}
@@ -14,6 +14,14 @@ _USE = re.compile(r"/(RES|COM|IND|AGR|EDU|GOV)\d*(?![A-Z])")
 def _structure(words: list[str], storeys: float) -> str | None:
     has = set(words)
     material = words[1] if words[0] == "MIX" and len(words) > 1 else words[0]
+    if material in ("EU", "ER", "E") or (material in ("MUR", "M") and "ETR" in has):
+        return "EARTH"
+    if material == "INF" or (material == "MATO" and "INF" in has):
+        return "INFORMAL"
+    if "MUR" in has or material in ("M", "ADO", "ST"):
+        kinds = (("ADO", "ADOBE"), ("STRUB", "RUBBLE"), ("STDRE", "STONE"), ("ST", "RUBBLE"), ("MOM", "BRICKMUD"))
+        if weak := next((name for word, name in kinds if word in has), None):
+            return weak
     if words[0] == "MIX" and "MUR" in has:
         return "URM"
     if material in ("CR", "SRC") or (words[0] == "MIX" and "PC" in has):
@@ -31,7 +39,7 @@ def _structure(words: list[str], storeys: float) -> str | None:
         return "W2" if storeys > 2 or has & {"WHE", "COM", "IND"} else "W1"
     if material in ("MR", "MCF"):
         return "RM2" if storeys > 7 or (material == "MR" and "FC" in has) else "RM1"
-    return "URM" if material == "MUR" and not has & {"ADO", "STRUB"} else None
+    return "URM" if material == "MUR" else None
 
 
 def gem_height(taxonomy: str) -> float | None:
@@ -53,10 +61,9 @@ def gem_use(taxonomy: str) -> str:
 
 
 def from_gem(taxonomy: str, storeys: float | None = None) -> tuple[str, str | None] | None:
-    """The Hazus type and any code level of a string such as "CR/LFINF+CDL/HBET:4-7/RES".
+    """The type and any code level of a string such as "CR/LFINF+CDL/HBET:4-7/RES".
 
-    A range of heights counts as its middle, and no height as low-rise. Adobe, earth, rubble stone and unknown
-    materials give None: Hazus has nothing as weak, so the user must choose.
+    A range of heights counts as its middle, and no height as low-rise. An unknown material gives None.
     """
     text = taxonomy.upper().replace(" ", "")
     if "/" not in text and "+" not in text:
@@ -66,4 +73,4 @@ def from_gem(taxonomy: str, storeys: float | None = None) -> tuple[str, str | No
     structure = _structure(words, storeys) if words else None
     name = with_storeys(structure, storeys) if structure else None
     level = next((table[word] for table in (_CODE, _DUCTILITY) for word in words if word in table), None)
-    return (name, level) if name else None
+    return (name, "pre" if name in WEAK else level) if name else None

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from exposure.classes import BuildingClass
+from exposure.national import Country
 from exposure.uses import is_house
 
 
@@ -29,7 +30,7 @@ class Exposure:
 
     values may also have the structural, nonstructural and contents parts. homes has shape (2, units, classes): the
     shares of the residents who have a dwelling there, and who live in flats. It is None where the use of buildings is
-    unknown.
+    unknown. is_first_guess says that the buildings are the country's mix.
     """
 
     units: pd.DataFrame
@@ -42,6 +43,8 @@ class Exposure:
     values: pd.DataFrame | None = None
     usual_time: str | None = None
     homes: np.ndarray | None = None
+    country: Country | None = None
+    is_first_guess: bool = False
 
     @property
     def population(self) -> float:

@@ -102,8 +102,15 @@ def _curve_line(curve: dict[str, Any]) -> str:
 
 
 def _earthquake_line(quake: dict[str, Any]) -> str:
-    line, spread = f"{quake['name']}: {figures(quake['expected']['deaths'])} deaths expected", quake["range"]
-    return f"{line}, range {figures(spread['p05'])} to {figures(spread['p95'])}" if spread else line
+    odds = quake["forecast"]
+    line = (
+        f"{quake['name']}: {figures(quake['forecast_mean'] if odds else quake['expected']['deaths'])} deaths expected"
+    )
+    return (
+        f"{line}, likely {figures(odds['p25'])} to {figures(odds['p75'])}, plan for {figures(odds['p95'])}"
+        if odds
+        else line
+    )
 
 
 @app.command()
@@ -115,13 +122,25 @@ def demo(out: Out = Path("demo-results"), workers: Workers = None, no_report: No
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    job: Annotated[
+        Path | None, typer.Option("--from", metavar="JOB.INI", help="Write the study for an OpenQuake job.")
+    ] = None,
+) -> None:
     """Copy the bundled study and its files into a folder, to edit."""
     from regional import sample
 
     with _refusals():
-        study = sample.init(folder)
-    typer.echo(f"Wrote {study} and its files. Edit them, then: regional run {study} --out {folder / 'results'}")
+        if job is None:
+            study = sample.init(folder)
+        else:
+            from regional.openquake_job import init_from
+
+            study, left = init_from(folder, job)
+            _list(left, "Not carried over")
+    what = "and its files. Edit them" if job is None else "for the job's files. Read it"
+    typer.echo(f"Wrote {study} {what}, then: regional run {study} --out {folder / 'results'}")
 
 
 @app.command()

@@ -81,6 +81,7 @@ class Results:
             {"name": quake["name"], "magnitude": quake["magnitude"], "expected_deaths": quake["expected"]["deaths"]}
             | {"deaths": quake["deaths"]}
             | {f"deaths_{key}": value for key, value in (quake["range"] or {}).items()}
+            | {f"forecast_{key}": value for key, value in (quake["forecast"] or {}).items()}
             | {f"expected_{key}": value for key, value in quake["expected"].items() if key in _LEADING}
             | quake["totals"]
             for quake in self.summary["earthquakes"]

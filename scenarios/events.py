@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,10 +12,11 @@ from scenarios.geometry.ruptures import Ruptures
 from scenarios.geometry.sphere import Sites
 from scenarios.shaking import ModelSet
 from scenarios.sources import scaling
-from scenarios.sources.base import Cells, Source
+from scenarios.sources.base import Bins, Cells, Source
 
-# A rough loss per person, shape (magnitudes, distances), for arrays of magnitudes and of kilometres.
-Harm = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# A rough loss per person, shape (magnitudes, distances), for arrays of magnitudes and of kilometres, in a region.
+Harm = Callable[[np.ndarray, np.ndarray, str], np.ndarray]
+_PROXY_MAGNITUDES = np.arange(3.0, 9.6, 0.25)
 _PROXY_KM = np.geomspace(2, 1500, 40)
 _PLAIN_SHARE = 0.1  # of the sample follows the true rates, so that no weight can grow without bound
 _TILT = 4.0
@@ -63,15 +65,11 @@ class Seismicity:
     def __init__(self, sources: Sequence[Source], sites: Sites, people: np.ndarray, reach_km: float) -> None:
         remoteness = sphere.remoteness_from(*sites.cover(people)[:2])
         self._towns = sites.clusters(people, 64)
-        self._parts: list[tuple[Source, Cells, np.ndarray, np.ndarray]] = []
-        for source in sources:
-            if source.recurrence is not None and source.recurrence.rates.any():
-                cells, active = source.cells(remoteness, reach_km, 6.0), source.recurrence.rates > 0
-                if len(cells.share):
-                    rates = np.outer(cells.share, source.recurrence.rates[active])
-                    self._parts.append((source, cells, source.recurrence.magnitudes[active], rates))
-        self.sources = tuple(part[0] for part in self._parts)
-        self._rates = np.concatenate([np.empty(0)] + [part[3].ravel() for part in self._parts])
+        rated = [one for one in sources if one.recurrence is not None and one.recurrence.rates.any()]
+        parts = [(one, one.bins(remoteness, min(reach_km, one.reach_km))) for one in rated]
+        self._parts: list[tuple[Source, Bins]] = [part for part in parts if len(part[1].rate)]
+        self.sources = tuple(source for source, _ in self._parts)
+        self._rates = np.concatenate([np.empty(0)] + [bins.rate for _, bins in self._parts])
         self.rate = float(self._rates.sum())
 
     def catalogue(self, years: float, models: ModelSet, measures: int, rng: np.random.Generator) -> EventSet:
@@ -110,23 +108,35 @@ class Seismicity:
         return _PLAIN_SHARE * plain + (1 - _PLAIN_SHARE) * (favour / favour.sum() if favour.any() else plain)
 
     def _harm(self, harm: Harm) -> np.ndarray:
-        lon, lat, people = self._towns
-        grid = np.arange(3.0, 9.6, 0.25)
-        ln_harm = np.log(np.maximum(harm(grid, _PROXY_KM), 1e-30))
+        """Of each bin, summed over the towns."""
+
+        @cache
+        def ln_harm(region: str) -> np.ndarray:
+            return np.log(np.maximum(harm(_PROXY_MAGNITUDES, _PROXY_KM, region), 1e-30))
+
+        @cache
+        def by_distance(region: str, relation: str, magnitude: float) -> np.ndarray:
+            """From a rupture's middle."""
+            row = [np.interp(magnitude, _PROXY_MAGNITUDES, column) for column in ln_harm(region).T]
+            radius = 0.4 * np.sqrt(scaling.area_km2(relation, magnitude, 90.0))
+            return np.exp(np.interp(np.hypot(np.maximum(_PROXY_KM - radius, 0), 3), _PROXY_KM, row))
+
         by_bin = []
-        for source, cells, magnitudes, _ in self._parts:
-            apart = sphere.distance_km(cells.lon[:, None], cells.lat[:, None], lon, lat)
-            node = np.interp(np.log(apart + 1e-9), np.log(_PROXY_KM), np.arange(len(_PROXY_KM))).round().astype(int)
-            crowd = np.zeros((len(apart), len(_PROXY_KM)))
-            np.add.at(crowd, (np.arange(len(apart))[:, None], node), people)
-            at_magnitude = np.array([np.interp(magnitudes, grid, column) for column in ln_harm.T]).T
-            radius = 0.4 * np.sqrt(scaling.area_km2(source.scaling, magnitudes, 90.0))
-            rough = [
-                np.exp(np.interp(np.hypot(np.maximum(_PROXY_KM - r, 0), 3), _PROXY_KM, row))
-                for r, row in zip(radius, at_magnitude, strict=True)
-            ]
-            by_bin.append(np.einsum("cd,md->cm", crowd, np.array(rough)).ravel())
+        for source, bins in self._parts:
+            magnitudes, step = np.unique(np.round(bins.magnitude * 20) / 20, return_inverse=True)
+            rough = np.array([by_distance(source.region, source.scaling, one) for one in magnitudes.tolist()])
+            starts = range(0, len(bins.cells.lon), 20_000)
+            by_cell = [np.einsum("cd,md->cm", self._crowd(bins.cells, slice(k, k + 20_000)), rough) for k in starts]
+            by_bin.append(np.concatenate(by_cell)[bins.cell, step])
         return np.concatenate(by_bin)
+
+    def _crowd(self, cells: Cells, rows: slice) -> np.ndarray:
+        """The people at each of `_PROXY_KM` from each cell."""
+        lon, lat, people = self._towns
+        apart = sphere.distance_km(cells.lon[rows, None], cells.lat[rows, None], lon, lat)
+        node = np.interp(np.log(apart + 1e-9), np.log(_PROXY_KM), np.arange(len(_PROXY_KM))).round().astype(int)
+        node += len(_PROXY_KM) * np.arange(len(node))[:, None]
+        return np.bincount(node.ravel(), np.tile(people, len(node)), len(node) * len(_PROXY_KM)).reshape(len(node), -1)
 
     def _events(
         self,
@@ -138,13 +148,12 @@ class Seismicity:
         draws: int | None,
     ) -> EventSet:
         count = len(bins)
-        starts = np.cumsum([0] + [part[3].size for part in self._parts])
+        starts = np.cumsum([0] + [len(own.rate) for _, own in self._parts])
         owner = np.searchsorted(starts, bins, "right") - 1
         place, magnitude, model = rng.random((count, 3)), np.empty(count), np.empty(count, np.intp)
         for index, rows in _groups(owner):
-            source, cells, magnitudes, _ = self._parts[index]
-            cell, step = np.divmod(bins[rows] - starts[index], len(magnitudes))
-            magnitude[rows] = magnitudes[step]
+            (source, own), at = self._parts[index], bins[rows] - starts[index]
+            cells, cell, magnitude[rows] = own.cells, own.cell[at], own.magnitude[at]
             place[rows, :2] = cells.centre[cell] + (place[rows, :2] - 0.5) * cells.size[cell]
             model[rows] = rng.choice(len(models.models), len(rows), p=models.weights_for(source.region))
         events = EventSet(self.sources, owner, magnitude, place, model, normals, rng.random(count), rate, draws)

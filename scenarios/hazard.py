@@ -1,6 +1,7 @@
 """Hazard curves: given by the user, or integrated over the sources."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,9 @@ from scenarios.compiled import kernel
 from scenarios.geometry.ruptures import Ruptures
 from scenarios.geometry.sphere import Sites
 from scenarios.imt import period_s
-from scenarios.shaking import ModelSet
-from scenarios.sources.base import Source
+from scenarios.shaking import ModelSet, shared_context
+from scenarios.sources.base import TERMS_AT_ONCE, Source
+from scenarios.sources.listed import ListedSource
 
 LEVELS_G = np.geomspace(1e-3, 10, 81)
 PGV_PER_SA10 = 980.665 / (2 * np.pi) / 1.65  # cm/s per g: the Newmark and Hall relation that Hazus uses
@@ -121,17 +123,51 @@ def _exceedance(cells: np.ndarray, ln_levels: np.ndarray, cut: float, survival: 
     return out
 
 
-def _ruptures(source: Source, site: Sites, reach_km: float) -> Iterator[tuple[Ruptures, np.ndarray]]:
-    place, weight = source.quadrature(site.lon[0], site.lat[0], reach_km)
-    if source.recurrence is None or not len(weight):
-        return
-    active = np.flatnonzero(source.recurrence.rates)
-    step = max(1, 30_000 // len(weight))
-    for start in range(0, len(active), step):
-        bins = active[start : start + step]
-        magnitude = np.repeat(source.recurrence.magnitudes[bins], len(weight))
-        rate = np.outer(source.recurrence.rates[bins], weight).ravel()
-        yield source.ruptures(magnitude, np.tile(place, (len(bins), 1))), rate
+def _batches(sources: Sequence[Source], site: Sites, reach_km: float) -> Iterator[tuple[str, Ruptures, np.ndarray]]:
+    """A tectonic region, ruptures within its reach, and their rates. Those of small sources come together."""
+    for region in dict.fromkeys(source.region for source in sources):
+        own = [one for one in sources if one.region == region and one.recurrence is not None]
+        reach, waiting, count = min([reach_km, *(one.reach_km for one in own)]), [], 0
+        terms = (term for source in own for term in source.terms(site.lon[0], site.lat[0], reach))
+        for term in itertools.chain(terms, [None]):
+            if term is not None:
+                waiting.append(term)
+                count += len(term[1])
+            if waiting and (term is None or count > TERMS_AT_ONCE / 2):
+                parts, rates = zip(*waiting, strict=True)
+                ruptures, waiting, count = Ruptures.join(parts) if len(parts) > 1 else parts[0], [], 0
+                yield region, ruptures, np.concatenate(rates) * (ruptures.distance("rrup_km", site)[:, 0] <= reach)
+
+
+def _not_poisson(
+    sources: Sequence[Source],
+    models: ModelSet,
+    site: Sites,
+    imt: str,
+    ln_levels: np.ndarray,
+    cut: float,
+    reach_km: float,
+) -> np.ndarray:
+    """What to add to the mean numbers, for the rate that gives listed ruptures' own chance of exceeding each level."""
+    groups: dict[Hashable, list[ListedSource]] = {}
+    for source in sources:
+        if isinstance(source, ListedSource) and (source.chances.counts[:, 0] < 0.99).any():
+            groups.setdefault(source.chances.group or id(source), []).append(source)
+    extra = np.zeros(len(ln_levels))
+    for members in groups.values():
+        group = members[0].chances
+        for shaking, weight in models.branches(members[0].region):
+            chance = np.zeros(len(ln_levels))
+            for source in members:
+                assert source.recurrence is not None
+                context = shaking.context(source.listed, site)
+                z = (ln_levels - shaking.ln_medians([imt], context)[0]) / shaking.model.sigma(imt, context)
+                each = (ndtr(-np.clip(z, -cut, cut)) - ndtr(-cut)) / (1 - 2 * ndtr(-cut))
+                each *= source.listed.distance("rrup_km", site) <= min(reach_km, source.reach_km)
+                chance += source.chances.share * source.chances.of_exceeding(each)
+                extra -= weight * source.recurrence.rates @ each
+            extra -= weight * group.scale * np.log1p(-np.minimum(chance, 1 - 1e-9)) / group.years
+    return extra
 
 
 def compute_hazard(
@@ -145,7 +181,7 @@ def compute_hazard(
 ) -> Hazard:
     """Mean hazard: rate(Y > y) = sum over ruptures and models of rate x weight x P(Y > y) (ISO 13824, E.5 and E.6).
 
-    Residuals are cut at plus and minus `truncation` standard deviations.
+    Residuals are cut at plus and minus `truncation` standard deviations. Ruptures count within `reach_km`, by Rrup.
     """
     cut = float(np.clip(truncation, 1e-6, _Z_LIMIT))
     survival = (ndtr(-np.linspace(-cut, cut, _Z_STEPS + 1)) - ndtr(-cut)) / (1 - 2 * ndtr(-cut))
@@ -153,17 +189,17 @@ def compute_hazard(
     ln_levels = np.log(levels)
     cells = np.zeros((len(imts), _SIGMAS, int((np.ptp(ln_levels[0]) + 2 * _MARGIN) / _MEDIAN_STEP), 3))
     passed = np.zeros((len(imts), len(levels_g) + 1))
-    for source in sources:
-        for ruptures, rate in _ruptures(source, site, reach_km):
-            for shaking, weight in models.branches(source.region):
-                context = shaking.context(ruptures, site)
-                for k, ln_median in enumerate(shaking.ln_medians(imts, context)):
-                    sigma = np.zeros_like(ln_median) + shaking.model.sigma(imts[k], context)
-                    _gather(ln_median.ravel(), sigma.ravel(), weight * rate, ln_levels[k], cells[k], passed[k])
+    for region, ruptures, rate in _batches(sources, site, reach_km):
+        branches = models.branches(region)
+        context = shared_context([shaking for shaking, _ in branches], ruptures, site)
+        for shaking, weight in branches:
+            for k, (ln_median, sigma) in enumerate(shaking.medians_and_sigmas(imts, context)):
+                sigma = np.zeros_like(ln_median) + sigma
+                _gather(ln_median.ravel(), sigma.ravel(), weight * rate, ln_levels[k], cells[k], passed[k])
     scattered, medians = {}, {}
     for k, imt in enumerate(imts):
-        scattered[imt] = HazardCurve(
-            levels[k], _exceedance(cells[k][cells[k, ..., 0] > 0], ln_levels[k], cut, survival)
-        )
+        rates = _exceedance(cells[k][cells[k, ..., 0] > 0], ln_levels[k], cut, survival)
+        extra = _not_poisson(sources, models, site, imt, ln_levels[k], cut, reach_km)
+        scattered[imt] = HazardCurve(levels[k], np.minimum.accumulate(np.maximum(rates + extra * (rates > 0), 0)))
         medians[imt] = HazardCurve(levels[k], np.cumsum(passed[k, ::-1])[-2::-1])
     return Hazard(scattered if truncation > 0 else medians, medians)

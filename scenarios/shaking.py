@@ -10,6 +10,8 @@ from scenarios.geometry.ruptures import Ruptures
 from scenarios.geometry.sphere import Sites
 from scenarios.gmpe.base import Context, GroundMotionModel
 from scenarios.gmpe.boore2014 import site_term
+from scenarios.gmpe.staged import StagedModel
+from scenarios.gmpe.tabulated import TabulatedModel
 from scenarios.imt import SA03, SA10, period_s
 
 # NEHRP site factors from before 2015, for classes E to A, at the rock accelerations of the first row (g).
@@ -69,8 +71,9 @@ def moved_to_soil(
 
 
 def rupture_terms(ruptures: Ruptures) -> dict[str, np.ndarray]:
-    """The first fields of `Context`, in its order."""
-    return {name: getattr(ruptures, name) for name in ("magnitude", "rake", "dip", "hypocentre_depth_km", "top_km")}
+    """The fields of `Context` that belong to the earthquake."""
+    names = ("magnitude", "rake", "dip", "hypocentre_depth_km", "top_km", "width_km")
+    return {name: getattr(ruptures, name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -94,17 +97,25 @@ class Shaking:
 
     @property
     def gives_tau(self) -> bool:
+        if isinstance(self.model, TabulatedModel):
+            return bool(self.model.between)
         return type(self.model).tau is not GroundMotionModel.tau
 
     def at_distance(self, magnitude: np.ndarray | float, distance_km: np.ndarray, vs30: float) -> Context:
         """A nominal earthquake, with every kind of distance the same."""
-        return Context(magnitude, vs30=vs30, **dict.fromkeys(self.model.distances, distance_km))
+        terms: dict[str, Any] = dict.fromkeys(self.model.distances, distance_km)
+        if self.model.tectonics == "slab":
+            terms = {kind: np.hypot(distance_km, 50) for kind in terms} | {"hypocentre_depth_km": 70.0}
+        return Context(magnitude, vs30=vs30, **terms)
 
     def context(self, ruptures: Ruptures, sites: Sites) -> Context:
         """Terms that broadcast to (ruptures, sites)."""
-        terms = {name: value[:, None] for name, value in rupture_terms(ruptures).items()}
-        terms |= {kind: ruptures.distance(kind, sites).astype(float) for kind in self.model.distances}
-        return Context(vs30=sites.vs30, **terms)
+        return shared_context([self], ruptures, sites)
+
+    def medians_and_sigmas(self, imts: Sequence[str], context: Context) -> list[tuple[np.ndarray, Any]]:
+        if isinstance(self.model, StagedModel):
+            return self.model.medians_and_sigmas(imts, context)
+        return list(zip(self.ln_medians(imts, context), (self.model.sigma(imt, context) for imt in imts), strict=True))
 
     def ln_medians(self, imts: Sequence[str], context: Context) -> list[np.ndarray]:
         reference = self.model.reference_vs30
@@ -131,6 +142,9 @@ class Shaking:
 
     def scatter(self, imt: str, context: Context) -> tuple[np.ndarray, np.ndarray]:
         """Between-event and within-event standard deviations."""
+        if isinstance(self.model, StagedModel):
+            tau, phi = self.model.tau_and_phi(imt, context)
+            return tau, phi
         sigma, tau = np.asarray(self.model.sigma(imt, context)), self.model.tau(imt, context)
         between = self.tau_share * sigma if tau is None else np.asarray(tau)
         return between, np.sqrt(np.maximum(sigma**2 - between**2, 0))
@@ -163,11 +177,20 @@ class Shaking:
         return found
 
 
+def shared_context(models: Sequence[Shaking], ruptures: Ruptures, sites: Sites) -> Context:
+    """Terms that broadcast to (ruptures, sites), with the distances that any of the models reads."""
+    kinds = sorted({kind for one in models for kind in one.model.distances})
+    terms = {name: value[:, None] for name, value in rupture_terms(ruptures).items()}
+    terms |= zip(kinds, ruptures.distances(kinds, sites).astype(float), strict=True)
+    return Context(vs30=sites.vs30, **terms, **sites.terms)
+
+
 @dataclass(frozen=True)
 class ModelSet:
     """Weighted models. `weights` has one weight for each model, by tectonic region; the key "" serves any region.
 
-    Sources count within `reach_km`. `tau_share_stated` says that the study chose the models' `tau_share`.
+    Sources count within `reach_km`, or their own region's if that is less. `tau_share_stated` says that the study chose
+    the models' `tau_share`.
     """
 
     models: tuple[Shaking, ...]

@@ -10,6 +10,10 @@ SCALING = "<magScaleRel>WC1994</magScaleRel><ruptAspectRatio>1.5</ruptAspectRati
 PLANE = """<simpleFaultGeometry><gml:LineString><gml:posList>145.2 -38.1 145.2 -37.7</gml:posList></gml:LineString>
 <dip>50</dip><upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>14</lowerSeismoDepth></simpleFaultGeometry>"""
 FAULT = f'<simpleFaultSource id="f" name="Ridge">{PLANE}{SCALING}{GR}<rake>90</rake></simpleFaultSource>'
+CURVED = f"""<complexFaultSource id="c"><complexFaultGeometry>
+<faultTopEdge><gml:posList>145.2 -38.1 0 145.25 -37.9 1 145.2 -37.7 0</gml:posList></faultTopEdge>
+<faultBottomEdge><gml:posList>145.3 -38.1 14 145.4 -37.7 18</gml:posList></faultBottomEdge>
+</complexFaultGeometry>{SCALING}{GR}<rake>90</rake></complexFaultSource>"""
 MECHANISM = """<nodalPlaneDist><nodalPlane probability="1" strike="0" dip="90" rake="0"/></nodalPlaneDist>
 <hypoDepthDist><hypoDepth probability="1" depth="9"/></hypoDepthDist>"""
 DEPTHS = "<upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>20</lowerSeismoDepth>"

@@ -11,6 +11,7 @@ import numpy as np
 from exposure.classes import BuildingClass
 from regional.damage import tables
 
+POINTS = 2002  # on each class's axis
 _GRAVITY = 9.8  # g / (4 pi^2), in inches and seconds
 
 
@@ -44,7 +45,7 @@ def acceleration_g(building: BuildingClass, displacement_in: np.ndarray) -> np.n
 def displacements_in(building: BuildingClass) -> np.ndarray:
     """Where the curves are tabulated: log-spaced, with the two kinks added."""
     row = tables.parameters(building)
-    return np.sort(np.append(np.geomspace(1e-3, 3e3, 2000), (row["dy_in"], row["du_in"])))
+    return np.sort(np.append(np.geomspace(1e-3, 3e3, POINTS - 2), (row["dy_in"], row["du_in"])))
 
 
 def damping_pct(building: BuildingClass, period_s: np.ndarray | float, elastic_pct: float, lasting: str) -> np.ndarray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exposure.classes import BuildingClass
-from regional.damage import tables
+from regional.damage import tables, weak
 
 # The columns of a table of rates. A model gives NaN for those it does not know.
 OUTCOMES = ("severity_1", "severity_2", "severity_3", "severity_4", "injured")
@@ -38,12 +38,18 @@ def _deaths_only(ratios: Sequence[float] | np.ndarray) -> np.ndarray:
     return rates
 
 
+def _of_weak(building: BuildingClass) -> np.ndarray:
+    return _deaths_only((0, 0, 0, 0, weak.killed_in_collapse(building.type)))
+
+
 class HazusCasualties(CasualtyModel):
     """Severity 1 needs first aid, 2 needs hospital, 3 is life-threatening and 4 is killed outright."""
 
     name = "Hazus"
 
     def rates(self, building: BuildingClass, states: int) -> np.ndarray:
+        if building.is_weak:
+            return _of_weak(building)
         rates = tables.casualty_rates(building.type)
         return np.concatenate([rates, rates[..., :KILLED].sum(-1, keepdims=True)], axis=-1)
 
@@ -57,6 +63,8 @@ class DamageRatios(CasualtyModel):
     name = "damage-state ratios"
 
     def rates(self, building: BuildingClass, states: int) -> np.ndarray:
+        if building.is_weak:
+            return _of_weak(building)
         rates = _deaths_only((0, 0, 0.0025, 0.01, 0.2))
         rates[0, :, INJURED], rates[1, :, INJURED] = (0, 0.01, 0.02, 0.1, 1), 0
         return rates[:, :states]

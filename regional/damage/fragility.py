@@ -12,11 +12,12 @@ import numpy as np
 from scipy.special import ndtr
 
 from exposure.classes import BuildingClass
-from regional.damage import capacity, tables
+from regional.damage import capacity, tables, weak
 from regional.damage.wide import wide_curves
 from scenarios.imt import SA03, SA10
 
 MOTION_AXIS = np.geomspace(1e-5, 1e4, 4000)  # g, or cm/s for PGV
+_WEAK_AXIS = np.geomspace(1e-3, 100, capacity.POINTS)
 _THRESHOLD_BETA = {"structural": 0.4, "drift": 0.5, "accel": 0.6, "pga": 0.4}
 
 
@@ -67,7 +68,7 @@ class Hazus(Fragility):
 
     The published betas include the scatter of ground motion. With `sampled` they keep only that of the damage
     threshold and of the capacity curve, so that it does not count twice: these are the narrow curves. With `wide` too,
-    the structural curves are those of `wide_curves`.
+    the structural curves are those of `wide_curves`. A weak class has collapse alone, by its short-period motion.
     """
 
     damping_scale: float = 1.0
@@ -79,12 +80,14 @@ class Hazus(Fragility):
     _component = "structural"
 
     def imts(self, building: BuildingClass) -> tuple[str, ...]:
-        return SA03, SA10
+        return (SA03,) if building.is_weak else (SA03, SA10)
 
     def axis(self, building: BuildingClass) -> np.ndarray:
-        return capacity.displacements_in(building)
+        return _WEAK_AXIS if building.is_weak else capacity.displacements_in(building)
 
     def drivers(self, building: BuildingClass, magnitude: float) -> dict[str, np.ndarray]:
+        if building.is_weak:
+            return {SA03: _WEAK_AXIS}
         motions = capacity.driving_motions_g(building, magnitude, self._elastic_pct(building))
         return dict(zip((SA03, SA10), motions, strict=True))
 
@@ -108,6 +111,9 @@ class Hazus(Fragility):
         return discrete(lognormal(response, medians, betas))
 
     def probabilities(self, building: BuildingClass, response: np.ndarray) -> np.ndarray:
+        if building.is_weak:
+            fallen = weak.collapse(building.type, self.imts(building)[0], response, self.sampled)
+            return np.multiply.outer(fallen, (0, 0, 0, 0, 1))
         four, share = self._discrete(building, self._component, response), tables.collapse_share(building.type)
         return np.concatenate([four[..., :3], four[..., 3:] * (1 - share, share)], axis=-1)
 
@@ -150,7 +156,7 @@ class HazusPGA(Hazus):
 class Curve:
     """One of the user's functions: tabulated `values` (levels, states), or lognormal `medians` and `betas`.
 
-    It is zero below `no_damage`, and constant outside its levels.
+    It is zero below `no_damage`, and constant outside its levels. `from_intensity` marks one that was given in MMI.
     """
 
     imt: str
@@ -159,6 +165,7 @@ class Curve:
     medians: np.ndarray | None = None
     betas: np.ndarray | None = None
     no_damage: float = 0.0
+    from_intensity: bool = False
 
     def exceedance(self, motion: np.ndarray) -> np.ndarray:
         if self.values is not None:
@@ -178,6 +185,10 @@ class UserFragility(Fragility):
 
     curves: Mapping[str, Curve]
     states: tuple[str, ...]
+
+    @property
+    def in_intensity(self) -> bool:
+        return all(curve.from_intensity for curve in self.curves.values())
 
     def imts(self, building: BuildingClass) -> tuple[str, ...]:
         return (self.curves[building.type].imt,)

@@ -1,21 +1,19 @@
 """Do the inputs of a study fit each other? What only one step cares about is checked in that step."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from regional.errors import Log, refusal, some
+from regional.readers.exposure import site_terms
 from regional.readers.files import coordinates
+from regional.readers.hazard.model_names import STAND_INS
 from regional.readers.inputs import Inputs
 from regional.risk.region import Region
 from scenarios.geometry import sphere
 from scenarios.shaking import ModelSet
+from scenarios.sources import tectonics
 from scenarios.sources.base import Source
-from scenarios.sources.faults import FaultSource
-from scenarios.sources.points import PointSource
-
-CRUST_KM = 35
-CRUSTAL = "The built-in ground-motion models are for earthquakes in the shallow crust."
 
 
 def check_inputs(inputs: Inputs) -> None:
@@ -28,7 +26,9 @@ def check_inputs(inputs: Inputs) -> None:
     if study.has_stock_curve and study.criteria.population and inputs.population:
         _check_population(study.criteria.population, inputs.population, log)
     if inputs.models is not None:
-        _check_tectonic_regions(inputs.sources, inputs.models, log)
+        kinds = [(one.name, one.region, tectonics.kind_of(one.region, one.usual_depth_km)) for one in inputs.sources]
+        check_tectonics(kinds, inputs.models, log)
+        _state_site_terms(inputs, inputs.models)
 
 
 def check_near(
@@ -46,13 +46,6 @@ def check_near(
             log.warn(f"{cause[0].upper()}{cause[1:]}. Check the CRS, and whether longitude and latitude are swapped.")
 
 
-def _is_deep(source: Source) -> bool:
-    depth_km = source.depths[:, 1].max() if isinstance(source, PointSource) else 0.0
-    if isinstance(source, FaultSource):
-        depth_km = (source.surface.top_km + source.surface.bottom_km) / 2
-    return depth_km > CRUST_KM or "subduction" in source.region.lower()
-
-
 def _check_population(stated: float, counted: float, log: Log) -> None:
     gap = abs(stated / counted - 1)
     cause = f"{stated:,.0f} people are not the {counted:,.0f} of the exposure, whose deaths are judged"
@@ -62,16 +55,28 @@ def _check_population(stated: float, counted: float, log: Log) -> None:
         log.warn(f"[criteria] population: {cause}.")
 
 
-def _check_tectonic_regions(sources: Sequence[Source], models: ModelSet, log: Log) -> None:
-    regions = sorted({source.region for source in sources} - models.weights.keys())
-    if regions and "" not in models.weights:
-        remedy = f"Give each source one of the tree's regions: {some(list(models.weights))}"
-        log.problem("[ground_motion] logic_tree", f"it has no models for the regions {regions}", remedy)
+def check_tectonics(kinds: Iterable[tuple[str, str, str]], models: ModelSet, log: Log) -> None:
+    """For rows of a name, its tectonic region and its kind: are its models meant for such earthquakes?"""
+    misfits: dict[tuple[str, str], list[str]] = {}
+    for name, region, kind in kinds:
+        wrong = [one.model.name for one, _ in models.branches(region) if not tectonics.suits(one.model.tectonics, kind)]
+        if wrong:
+            misfits.setdefault((kind, some(wrong)), []).append(name)
+    for (kind, which), names in misfits.items():
+        log.warn(
+            f"{which}: not made for {tectonics.NAMES[kind]}, such as {some(names)}. Use a model like "
+            f"{STAND_INS.get(kind) or ' or '.join(map(STAND_INS.__getitem__, tectonics.SUBDUCTION))}."
+        )
+
+
+def _state_site_terms(inputs: Inputs, models: ModelSet) -> None:
+    given = inputs.region.site_terms if inputs.region else site_terms.stated(inputs.study.soil, 1)
+    read = {name for one in models.models for name in one.model.site_terms}
+    if defaults := [text for name, text in site_terms.DEFAULTS.items() if name in read and name not in given]:
+        inputs.log.assume(f"For the ground-motion models that ask, {'; '.join(defaults)}.")
 
 
 def _check_sources(sources: Sequence[Source], region: Region, reach_km: float, log: Log) -> None:
-    if deep := [source.name for source in sources if _is_deep(source)]:
-        log.warn(f"These sources are deep or subduction sources: {some(deep)}. {CRUSTAL}")
     middles = np.array([source.outline().mean(axis=0) for source in sources])
     extents = [
         sphere.distances_to(source.outline(), middle).max() for source, middle in zip(sources, middles, strict=True)

@@ -72,19 +72,22 @@ def read_inputs(study: Study) -> Inputs:
         inputs.vulnerability, known = read_vulnerability(reading, study.vulnerability), True
     with log.collecting():
         _read_region(reading, inputs, classes_known=known or not study.vulnerability.file)
-    if study.ground_motion:
-        with log.collecting():
-            inputs.models = read_models(
-                reading, study.ground_motion, study.soil.amplification if study.soil else "ss14"
-            )
     if study.sources:
         with log.collecting():
             inputs.sources = read_sources(reading, study.sources, _reach(study, inputs.region))
     centre = inputs.region.centre if inputs.region else None
+    fragility = inputs.vulnerability.fragility
+    in_intensity = isinstance(fragility, UserFragility) and fragility.in_intensity
     for quake in study.earthquake:
         if inputs.sources or not quake.fault:
             with log.collecting():
-                inputs.earthquakes.append(read_earthquake(reading, quake, inputs.sources, centre or (0.0, 0.0)))
+                inputs.earthquakes.append(
+                    read_earthquake(reading, quake, inputs.sources, centre or (0.0, 0.0), in_intensity)
+                )
+    if study.ground_motion:
+        with log.collecting():
+            amplification = study.soil.amplification if study.soil else "ss14"
+            inputs.models = read_models(reading, study.ground_motion, amplification, _regions_in_use(inputs))
     for name, section in study:
         if isinstance(section, HazardFile) and section.hazard_curve:
             with log.collecting():
@@ -99,13 +102,18 @@ def read_inputs(study: Study) -> Inputs:
     return inputs
 
 
+def _regions_in_use(inputs: Inputs) -> set[str]:
+    modelled = [quake for quake in inputs.earthquakes if quake.rupture is not None]
+    return {quake.region for quake in modelled} | {source.region for source in inputs.sources}
+
+
 def _reach(study: Study, region: Region | None) -> Reach | None:
     points = [] if region is None else [np.column_stack(region.sites.cover()[:2])]
     points += [np.array([study.hazard.site])] if study.hazard and study.hazard.site else []
     if not points or study.ground_motion is None:
         return None
     named = [quake.fault for quake in study.earthquake if quake.fault]
-    return Reach(np.vstack(points), study.ground_motion.max_distance_km, named)
+    return Reach(np.vstack(points), study.ground_motion, named)
 
 
 def _read_region(reading: Reading, inputs: Inputs, classes_known: bool) -> None:
@@ -113,15 +121,15 @@ def _read_region(reading: Reading, inputs: Inputs, classes_known: bool) -> None:
     if study.exposure is None:
         return
     reader = ExposureReader(reading, study.exposure, fragility.curves if isinstance(fragility, UserFragility) else None)
-    vs30 = None
+    vs30, terms = None, dict[str, np.ndarray]()
     if study.soil:
         with reading.log.collecting():
-            vs30 = read_soil(reading, study.soil, reader.units, reader.people)
+            vs30, terms = read_soil(reading, study.soil, reader.units, reader.people)
     inputs.unit_count = len(reader.units)
     if not (study.uses_places or study.exposure.buildings):
         inputs.population = reader.population_only()
     elif classes_known:
-        inputs.region = Region(reader.read(), vs30)
+        inputs.region = Region(reader.read(), vs30, terms)
         inputs.population = inputs.region.exposure.population
 
 

@@ -6,10 +6,10 @@ import pandas as pd
 from regional.report.tables import extrapolated
 from regional.risk.logic_tree import Tree
 from regional.routes.comparison import widest_gap
+from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged, Route
-from regional.steps.earthquake import Impact
 from regional.steps.findings import Findings
-from regional.wording import ZONE_NAMES, chance, counted, figures, large, level_name, multiple, once_in, percent, toll
+from regional.wording import ZONE_NAMES, chance, counted, figures, large, level_name, multiple, once_in, percent
 
 _MEANING = {
     "acceptable": "Acceptable: the risk to life is low enough to need no further action",
@@ -21,6 +21,7 @@ _IN_A_SENTENCE = {"acceptable": "acceptable", "alarp": "ALARP", "unacceptable": 
 _NOT_ASSESSED = "The uncertainty of the inputs was not assessed. It can move the deaths several times, up or down."
 UNKNOWNS = {
     "ground_motion_model": "the choice of ground-motion model",
+    "source_model": "where and how often earthquakes happen",
     "shaking": "how hard the ground shakes",
     "fragility": "how much buildings of one class differ in strength",
     "toll": "the building stock and how deadly its collapses are",
@@ -61,17 +62,27 @@ def headline(found: Findings) -> str:
 
 def toll_sentence(impact: Impact) -> str:
     name = f"{impact.name}, magnitude {impact.quake.magnitude:.1f}"
-    deaths, spread = impact.expected["deaths"], impact.percentiles
-    if max(deaths, spread["p95"] if spread else 0) < 0.5:
+    odds = impact.forecast.percentiles if impact.forecast else None
+    if max(impact.toll, odds["p95"] if odds else 0) < 0.5:
         return f"{name}, would most likely kill nobody here."
-    if spread is None:
-        return f"{name}, would kill about {figures(deaths)} people."
-    if deaths > spread["p95"]:
-        return (
-            f"{name}, would kill about {figures(deaths)} people on average, because of rare, very strong shaking: "
-            f"19 times in 20 it kills under {figures(spread['p95'])}."
-        )
-    return f"{name}, would kill about {figures(deaths)} people (range {toll(spread['p05'])} to {toll(spread['p95'])})."
+    if odds is None:
+        return f"{name}, would kill about {figures(impact.toll)} people."
+    return f"{name}, would kill about {figures(impact.toll)} people on average. {odds_sentence(odds)}"
+
+
+def odds_sentence(odds: dict[str, int]) -> str:
+    low, high, worst = (figures(odds[key]) for key in ("p25", "p75", "p95"))
+    if not odds["p95"]:
+        return "19 times in 20 it kills nobody."
+    likely = f"Half the time the toll is {low} to {high}" if odds["p75"] else "Most likely nobody dies"
+    return f"{likely}; plan for {worst}, which one time in twenty exceeds."
+
+
+def first_guess(found: Findings) -> str | None:
+    exposure = found.inputs.region.exposure if found.inputs.region else None
+    if exposure is None or exposure.country is None or not exposure.is_first_guess:
+        return None
+    return f"A first guess: the buildings are the national mix of {exposure.country.name}, not a survey of this place."
 
 
 def answers(found: Findings, tables: dict[str, pd.DataFrame]) -> dict[str, list[str]]:

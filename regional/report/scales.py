@@ -26,6 +26,7 @@ MEASURES = {
     "buildings_complete": ("Buildings completely damaged", True),
     "buildings_extensive": ("Buildings extensively damaged", True),
     "repair_cost": ("Repair cost", True),
+    "mmi": ("Intensity (MMI)", False),
     "pga_g": ("Peak ground acceleration (g)", False),
     "sa03_g": ("Spectral acceleration at 0.3 s (g)", False),
     "sa10_g": ("Spectral acceleration at 1 s (g)", False),
@@ -74,6 +75,11 @@ class Scale:
 
 
 VERDICTS = Scale.categories({ZONE_NAMES[zone]: colour for zone, colour in ZONE_COLOURS.items()})
+INTENSITIES = Scale(
+    (4.5, 5.5, 6.5, 7.5, 8.5, 9.5),
+    HEAT,
+    ("4 or less", "5 moderate", "6 strong", "7 very strong", "8 severe", "9 violent", "10 extreme"),
+)
 SOILS = Scale.categories(
     dict(
         zip(

@@ -65,9 +65,10 @@ def unit_table(found: Findings) -> pd.DataFrame:
 
 
 def by_group(found: Findings, sums: pd.DataFrame) -> pd.DataFrame:
-    """Totals for every value of every grouping."""
+    """Totals for every value of every grouping. One with a part missing is missing."""
     groups = found.exposure.groups
-    parts = {name: sums.groupby(groups[name].to_numpy()).sum() for name in groups}
+    keys = {name: groups[name].to_numpy() for name in groups}
+    parts = {name: sums.groupby(key).sum().mask(sums.isna().groupby(key).any()) for name, key in keys.items()}
     return pd.concat(parts, names=["group_by", "group"]).reset_index()
 
 

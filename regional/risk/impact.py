@@ -18,14 +18,23 @@ def assess_impact(
     vulnerability: Vulnerability,
     fields: Sequence[tuple[float, MedianField]],
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Tables by unit and by class, as the weighted mean over fields. What the inputs cannot give has no column."""
+    """Tables by unit and by class, as the weighted mean over fields.
+
+    What no class can give has no column. What only some can give is NaN for the others, and for the units that have
+    them.
+    """
     by_unit: dict[str, np.ndarray] = {}
     by_class: dict[str, np.ndarray] = {}
+    given = []
     for c in range(len(exposure.classes)):
         units, measures = _of_class(exposure, c, periods, vulnerability, fields)
+        given.append((units, set(measures)))
         for name, values in measures.items():
             by_unit.setdefault(name, np.zeros(len(exposure.units)))[units] += values
             by_class.setdefault(name, np.zeros(len(exposure.classes)))[c] = values.sum()
+    for c, (units, names) in enumerate(given):
+        for name in by_unit.keys() - names if len(units) else ():
+            by_unit[name][units] = by_class[name][c] = np.nan
     return pd.DataFrame(by_unit), pd.DataFrame(by_class)
 
 
@@ -38,9 +47,7 @@ def _of_class(
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The units that have a class, and what it suffers in each."""
     building, fragility = exposure.classes[c], vulnerability.fragility
-    worth = (
-        _worth(exposure, c, whole=vulnerability.is_hazus) if vulnerability.has_repair_costs(exposure.classes) else None
-    )
+    worth = _worth(exposure, c, whole=vulnerability.is_hazus) if vulnerability.has_repair_costs([building]) else None
     counts = [] if exposure.buildings is None else [exposure.buildings[:, c]]
     held = [exposure.residents[:, c], *(period.people[:, c] for period in periods), *counts, *(worth or {}).values()]
     units = np.flatnonzero(np.any(held, axis=0))
@@ -52,7 +59,9 @@ def _of_class(
     means = np.sum([weight * field.mean(fragility, building, outcomes, units) for weight, field in fields], axis=0)
     states, repairs = np.split(means, [len(fragility.states)], axis=1)
     measures = _casualties(vulnerability, building, states, [(p, p.people[units, c]) for p in periods])
-    if vulnerability.has_damage_states:
+    if building.is_weak and exposure.buildings is not None:
+        measures["buildings_collapsed"] = exposure.buildings[units, c] * states[:, -1]
+    if vulnerability.has_damage_states and not building.is_weak:
         complete = vulnerability.complete_among(states)
         housed, in_flats = exposure.homes_of(c)[:, units]
         lost = housed * complete
@@ -90,7 +99,7 @@ def _casualties(
     for period, people in crowds:
         hurt += (states * (period.weight * people)[:, None]) @ vulnerability.casualty_rates(building, period.indoors)
     both = hurt.sum(axis=0)
-    measures = {"deaths": both[:, [k - 1 for k in vulnerability.severities]].sum(axis=1)}
+    measures = {"deaths": np.nansum(both[:, [k - 1 for k in vulnerability.severities]], axis=1)}
     measures |= {"hospital": both[:, 1] + both[:, 2], **dict(zip(OUTCOMES, both.T, strict=True))}
     if vulnerability.casualties.uses_indoor_share:
         for place, counts in zip(("indoors", "outdoors"), hurt, strict=True):

@@ -4,6 +4,7 @@ Three-point branches stand for a normal distribution, at its 5th, 50th and 95th 
 """
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from regional.risk.criteria import ZONES, Criteria, zone_of
 from regional.risk.curves import NEVER, WholeCurve
 from regional.risk.whole_deaths import DEATHS, TollChances, histogram
+from scenarios.sources.logic_tree import SourcePaths
 
 THREE_POINTS = {-1.645: 0.185, 0.0: 0.63, 1.645: 0.185}
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -20,27 +22,33 @@ _MOST_PATHS = 300  # through the models of several tectonic regions; past that, 
 
 @dataclass(frozen=True)
 class ModelChoices:
-    """Each event's ground-motion model and tectonic region. `weights` has shape (regions, models)."""
+    """Each event's ground-motion model and tectonic region. `weights` has shape (regions, models).
+
+    `sources` gives the paths through the logic tree of the sources, if they have one.
+    """
 
     names: list[str]
     weights: np.ndarray
     model: np.ndarray
     region: np.ndarray
+    sources: Callable[[], SourcePaths | None] = lambda: None
 
     def alone(self, model: int) -> np.ndarray:
         """Factors on the events' rates with one model only. Regions that do not use it keep their mix."""
         weight = self.weights[self.region, model]
         return np.where(weight > 0, (self.model == model) / np.maximum(weight, 1e-300), 1.0)
 
-    def paths(self) -> tuple[np.ndarray, np.ndarray]:
+    def paths(self, most: int = _MOST_PATHS, seed: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Rows of one model for each region, and their weights."""
         used = [np.flatnonzero(row) for row in self.weights]
-        if np.prod([float(len(one)) for one in used]) <= _MOST_PATHS:
+        if np.prod([float(len(one)) for one in used]) <= most:
             paths = np.array(list(itertools.product(*used)))
             return paths, self.weights[np.arange(len(used)), paths].prod(axis=1)
-        rng, steps = np.random.default_rng(0), (np.arange(_MOST_PATHS) + 0.5) / _MOST_PATHS
-        paths = np.column_stack([rng.permutation(np.searchsorted(np.cumsum(row), steps)) for row in self.weights])
-        return paths, np.full(_MOST_PATHS, 1 / _MOST_PATHS)
+        rng, steps = np.random.default_rng(seed), np.arange(most)
+        paths = np.column_stack(
+            [rng.permutation(np.searchsorted(np.cumsum(row), (steps + rng.random()) / most)) for row in self.weights]
+        )
+        return paths, np.full(most, 1 / most)
 
 
 @dataclass(frozen=True)
@@ -111,20 +119,27 @@ def judge_tree(
     """`cases` names and weighs the columns of `deaths`. Models reweight the events, and toll factors scale them."""
     zeros = np.zeros(len(tolls.rate), int)
     models = tolls.models or ModelChoices(["imported"], np.ones((1, 1)), zeros, zeros)
-    paths, path_weights = models.paths()
-    cells = np.argwhere(models.weights > 0)
+    cells, sources = np.argwhere(models.weights > 0), models.sources()
     rows = [np.flatnonzero((models.region == region) & (models.model == model)) for region, model in cells]
-    # A path's curve is the sum over regions of the curve of its model's events, each given the region's whole rate.
-    picks = (paths[:, cells[:, 0]] == cells[:, 1]) / models.weights[cells[:, 0], cells[:, 1]]
-    names = [" + ".join(models.names[k] for k in path) for path in paths]
     frames, curves = [], []
-    for (_, case), column in zip(cases.iterrows(), deaths.T, strict=True):
-        for factor, weight in toll_factors.items():
-            rates = np.array([histogram(factor * column[own], tolls.rate[own]) for own in rows])
-            curves.append(picks @ (rates @ tolls.chances.table))
-            frame = pd.DataFrame({"ground_motion_model": names, **case.drop("weight"), "toll": factor})
-            frame["weight"] = path_weights * case["weight"] * weight
-            frames.append(frame.assign(pll=picks @ [factor * column[own] @ tolls.rate[own] for own in rows]))
+    for k, share in enumerate(sources.weights if sources else [1.0]):
+        paths, path_weights = models.paths(_MOST_PATHS // len(sources.weights), k) if sources else models.paths()
+        rate = tolls.rate * sources.factors[k, sources.kind] if sources else tolls.rate
+        # A path's curve sums, over regions, that of its model's events, each given the region's whole rate.
+        picks = (paths[:, cells[:, 0]] == cells[:, 1]) / models.weights[cells[:, 0], cells[:, 1]]
+        names = {"ground_motion_model": [" + ".join(models.names[k] for k in path) for path in paths]}
+        names |= {"source_model": [sources.names[k]] * len(paths)} if sources else {}
+        for case, column in zip(cases.to_dict("records"), deaths.T, strict=True):
+            for factor, weight in toll_factors.items():
+                rates = np.array([histogram(factor * column[own], rate[own]) for own in rows])
+                curves.append(picks @ (rates @ tolls.chances.table))
+                unknowns = {name: value for name, value in case.items() if name != "weight"} | {"toll": factor}
+                pll = picks @ [factor * column[own] @ rate[own] for own in rows]
+                frames.append(
+                    pd.DataFrame(
+                        names | unknowns | {"weight": share * path_weights * case["weight"] * weight, "pll": pll}
+                    )
+                )
     branches, rates = pd.concat(frames, ignore_index=True), np.concatenate(curves)
     ratio, beyond = _standing(rates, criteria)
     forbidden = (beyond >= NEVER) & (criteria.beyond_max == "unacceptable")

@@ -1,6 +1,6 @@
 """The exposure on its ground: what the shaking is computed for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -16,11 +16,12 @@ class Region:
 
     exposure: Exposure
     vs30: np.ndarray | None
+    site_terms: dict[str, np.ndarray] = field(default_factory=dict)
 
     @cached_property
     def sites(self) -> Sites:
         lon, lat = (self.exposure.units[axis].to_numpy() for axis in ("lon", "lat"))
-        return Sites(lon, lat, np.full(len(lon), np.nan) if self.vs30 is None else self.vs30)
+        return Sites(lon, lat, np.full(len(lon), np.nan) if self.vs30 is None else self.vs30, self.site_terms)
 
     @property
     def people(self) -> np.ndarray:

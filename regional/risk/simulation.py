@@ -8,8 +8,9 @@ import numpy as np
 
 from regional.risk.tally import Counter, Tally
 from scenarios.events import EventSet
+from scenarios.fields.distance_nodes import NO_MOTION
 from scenarios.fields.residuals import Residuals
-from scenarios.fields.sampler import NO_MOTION, FieldSampler
+from scenarios.fields.sampler import FieldSampler
 from scenarios.fields.vecchia import WIDTH
 from scenarios.geometry.ruptures import Ruptures
 

@@ -1,6 +1,7 @@
 """F-N curves from earthquakes whose rates add: sampled events, or scenarios that carry their own rates."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from regional.routes.stocks import Stocks
 from regional.wording import level_name
 from scenarios.events import EventSet
 from scenarios.shaking import ModelSet
+from scenarios.sources.logic_tree import SourcePaths
 
 _LONGEST_FITTED_YEARS = 1e6  # for scenarios, whose tail has no sampling error to stop the fit
 
@@ -27,7 +29,11 @@ def model_choices(events: EventSet, models: ModelSet) -> ModelChoices:
     keys = [source.region if source.region in models.weights else "" for source in events.sources]
     regions, region = np.unique(keys, return_inverse=True)
     names = [shaking.model.name for shaking in models.models]
-    return ModelChoices(names, np.array([models.weights[key] for key in regions]), events.model, region[events.source])
+    weights, paths = (
+        np.array([models.weights[key] for key in regions]),
+        partial(SourcePaths.of, events.sources, events.source, events.magnitude),
+    )
+    return ModelChoices(names, weights, events.model, region[events.source], paths)
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,10 @@ def build_stocks(study: Study, exposure: Exposure, vulnerability: Vulnerability,
         swaps = sorted(
             {f"{one.type} by {replacements[one.type]}" for one in exposure.classes if one.type in replacements}
         )
+        if any(one.is_weak for one in exposure.classes) and wanted - {"pre"}:
+            log.assume(
+                "Built to a code, the weak classes are brick masonry (URML, then RM1L), and informal homes timber."
+            )
         if swaps and wanted & {"moderate", "high"}:
             log.assume(f"A stock built to moderate or high code replaces {', '.join(swaps)}.")
 
@@ -118,7 +122,7 @@ class _Retrofits:
                 )
             return tuple(BuildingClass(retrofit.to) if pick else one for one, pick in zip(classes, chosen, strict=True))
         target, level = hazus.parse_label(retrofit.to or "") or (None, None)
-        if retrofit.to and target not in hazus.TYPES:
+        if retrofit.to and target not in (*hazus.TYPES, *hazus.WEAK):
             raise refusal(key, f'"{retrofit.to}" is no Hazus type', suggest(retrofit.to, hazus.TYPES))
 
         def after(one: BuildingClass) -> BuildingClass:

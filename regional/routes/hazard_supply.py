@@ -6,12 +6,16 @@ Steps ask for their measures when the study is checked, so that one pass over th
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from regional.errors import Log, refusal, some
+from regional.readers.exposure import site_terms
 from regional.risk.individual import Spectra
 from regional.settings import results
 from regional.study import Study
 from regional.wording import percent
 from scenarios import imt as imts
+from scenarios.geometry import sphere
 from scenarios.geometry.sphere import Sites
 from scenarios.hazard import Hazard, HazardCurve, compute_hazard, curve_for
 from scenarios.shaking import ModelSet, moved_to_soil
@@ -52,6 +56,7 @@ class HazardSupply:
     models: ModelSet | None
     centre: tuple[float, float] | None
     log: Log
+    units: Sites | None = None
     computed: Hazard | None = None
     _wanted: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _to_compute: set[str] = field(default_factory=set)
@@ -69,7 +74,11 @@ class HazardSupply:
     def site(self) -> Sites:
         place = self.settings.site or self.centre
         assert place is not None, "the study's sections were checked"
-        return Sites.one(*place, self.rock_vs30)
+        site = Sites.one(*place, self.rock_vs30)
+        if self.units is not None:
+            like = np.array([sphere.distance_km(self.units.lon, self.units.lat, *place).argmin()])
+            site = self.units.on_rock(site.lon, site.lat, self.rock_vs30, like)
+        return replace(site, terms=site.terms | site_terms.stated(self.study.soil, 1))
 
     @property
     def truncation(self) -> float:

@@ -152,16 +152,16 @@ class Sampler:
             events,
         )
 
-    def _harm(self, magnitude: np.ndarray, distance_km: np.ndarray) -> np.ndarray:
+    def _harm(self, magnitude: np.ndarray, distance_km: np.ndarray, region: str) -> np.ndarray:
         """Deaths per person on typical soil, averaged over the scatter. It steers the sample and cannot bias it."""
         exposure, harm = self.region.exposure, np.zeros((len(magnitude), len(distance_km)))
         vulnerability, shares = self.vulnerability.for_sampled_motion(), exposure.residents.sum(axis=0)
         z = np.linspace(-3, 4, 15)[:, None, None]
-        for shaking in self.models.models:
+        for shaking, weight in self.models.branches(region):
             context = shaking.at_distance(magnitude[:, None], distance_km, float(np.median(self.region.sites.vs30)))
             medians = zip(self.imts, shaking.ln_medians(self.imts, context), strict=True)
             motion = {imt: np.exp(ln_y + z * shaking.model.sigma(imt, context)) for imt, ln_y in medians}
             for building, share in zip(exposure.classes, shares, strict=True):
                 deaths = vulnerability.deaths(building, vulnerability.fragility.response(building, motion, 6.5), 0.9)
-                harm += share * (deaths * np.exp(-z * z / 2)).sum(axis=0)
+                harm += weight * share * (deaths * np.exp(-z * z / 2)).sum(axis=0)
         return harm

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from exposure.classes import CODE_LEVELS, REPLACEMENTS, TYPES
+from exposure.classes import CODE_LEVELS, REPLACEMENTS, TYPES, WEAK
 from exposure.occupancy import POOLS
 from regional.errors import suggest
 from regional.settings.base import (
@@ -48,6 +48,8 @@ class Files(Section):
 
 class Exposure(Section):
     units: TableName
+    country: str | None = None
+    settlement: str | None = None
     layer: str | None = None
     crs: str | int | None = None
     where: dict[str, str | float | list[str | float]] = {}
@@ -142,6 +144,11 @@ class Soil(Section):
     fallback_vs30: Vs30 | None = None
     search_km: NonNegative = 5.0
     amplification: Literal["ss14", "nehrp", "none"] = "ss14"
+    vs30_measured: bool | None = None
+    z1_m: Annotated[float, Field(ge=0, le=5000)] | None = None
+    z2p5_km: Annotated[float, Field(ge=0, le=20)] | None = None
+    backarc: bool | None = None
+    attenuation_region: Annotated[int, Field(ge=0, le=5)] | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -159,13 +166,26 @@ class Law(Section):
     variation: NonNegative = 0.2
 
 
+DEFAULT_REACH_KM = 300.0
+Reach = Annotated[float, Field(gt=0, le=1000)]
+
+
 class GroundMotion(Section):
     models: dict[str, NonNegative] | None = None
     logic_tree: str | None = None
     substitutes: dict[str, str] = {}
     laws: dict[str, Law] = {}
     tau_share: Share | None = None
-    max_distance_km: Annotated[float, Field(gt=0, le=1000)] = 300.0
+    max_distance_km: Reach | dict[str, Reach] = DEFAULT_REACH_KM
+    table_vs30: Vs30 | None = None
+
+    def reach_km(self, region: str) -> float:
+        given = self.max_distance_km
+        return given.get(region, given.get("default", DEFAULT_REACH_KM)) if isinstance(given, dict) else given
+
+    @property
+    def longest_reach_km(self) -> float:
+        return max(map(self.reach_km, ["", *self.max_distance_km] if isinstance(self.max_distance_km, dict) else [""]))
 
     @field_validator("models")
     @classmethod
@@ -209,7 +229,7 @@ class Vulnerability(Section):
         for name in self.damping_pct.keys() - TYPES:
             raise ValueError(f'damping_pct names "{name}", no Hazus type. {suggest(name, TYPES)}')
         for old, new in self.replacements.items():
-            if old not in REPLACEMENTS or new not in TYPES or new in REPLACEMENTS:
+            if old not in (*REPLACEMENTS, *WEAK) or new not in TYPES or (new in REPLACEMENTS and old not in WEAK):
                 raise ValueError(f'replacements has {old} = "{new}". Replace a URM, C3 or S5 type by a permitted one')
         return self
 
@@ -217,7 +237,8 @@ class Vulnerability(Section):
 class Sources(Section):
     """The keys after `columns` serve GIS tables, where a source has no value of its own."""
 
-    file: Annotated[TableNames, Field(min_length=1)]
+    file: TableNames = []
+    logic_tree: str | None = None
     layer: str | None = None
     crs: str | int | None = None
     columns: dict[str, str] = {}
@@ -232,3 +253,9 @@ class Sources(Section):
     b_value: Annotated[float, Field(gt=0, le=3)] = 1.0
     min_magnitude: Magnitude = 4.5
     slip_rate_units: Literal["mm/yr", "m/Myr"] | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.file) == bool(self.logic_tree):
+            raise ValueError("it needs one of file and logic_tree. Give exactly one")
+        return self

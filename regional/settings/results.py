@@ -31,10 +31,10 @@ Slope = Annotated[Number, Field(ge=0.05, le=10)]
 # The keys that each way of giving an earthquake needs, and those that it may also have.
 _PLANE = ("dip", "rake", "top_km", "bottom_km")
 _FORMS = {
-    "trace": (("magnitude", *_PLANE), ("hypocentre_depth_km", "dip_direction")),
+    "trace": (("magnitude", *_PLANE), ("hypocentre_depth_km", "dip_direction", "region")),
     "fault": (("magnitude",), ("hypocentre_depth_km",)),
-    "epicentre": (("magnitude",), (*_PLANE, "strike", "hypocentre_depth_km", "scaling")),
-    "rupture": ((), ()),
+    "epicentre": (("magnitude",), (*_PLANE, "strike", "hypocentre_depth_km", "scaling", "region")),
+    "rupture": ((), ("region",)),
     "shakemap": ((), ("magnitude", "uncertainty", "sigma", "component")),
 }
 
@@ -46,6 +46,7 @@ class Earthquake(Section):
     fault: str | None = None
     epicentre: LonLat | None = None
     rupture: str | None = None
+    region: str | None = None
     shakemap: str | None = None
     uncertainty: str | None = None
     component: Literal["mean", "larger"] | None = None
@@ -62,6 +63,8 @@ class Earthquake(Section):
     samples: Annotated[int, Field(ge=0, le=1_000_000)] = 500
     seed: Annotated[int, Field(ge=0)] = 1
     correlation: Correlation = "jayaram_baker"
+    model_error: Annotated[Number, Field(ge=0, le=5)] | None = None
+    empirical_weight: Annotated[Number, Field(ge=0, le=1)] | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -74,7 +77,7 @@ class Earthquake(Section):
         if unused := self.given(*sorted(every - {*needed, *optional})):
             raise ValueError(f"{', '.join(unused)} would have no effect beside {form}. Remove that")
         if self.uncertainty and self.sigma is not None:
-            self.require_one("uncertainty", "sigma", "component")
+            self.require_one("uncertainty", "sigma")
         if 0 < self.samples < 100:
             raise ValueError("under 100 samples give no reliable range. Use at least 100, or 0 for none")
         return self

@@ -12,12 +12,12 @@ from regional.risk.criteria import Criteria
 from regional.risk.logic_tree import Tree
 from regional.risk.region import Region
 from regional.routes.event_route import EventRun
+from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged, Route
 from regional.routes.paper_route import MatchedSet
 from regional.routes.rated_route import RatedSet
 from regional.routes.stocks import Stocks
 from regional.steps.decisions.plan import Plan
-from regional.steps.earthquake import Impact
 
 
 @dataclass(frozen=True)

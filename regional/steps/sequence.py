@@ -57,7 +57,15 @@ def prepare(inputs: Inputs) -> dict[str, Any]:
             stocks = build_stocks(study, region.exposure, inputs.vulnerability, log)
     if not log.problems:  # an unread file would only echo as missing hazard
         centre = region.centre if region else None
-        hazards = HazardSupply(study, inputs.hazard_files, inputs.sources, inputs.models, centre, log)
+        hazards = HazardSupply(
+            study,
+            inputs.hazard_files,
+            inputs.sources,
+            inputs.models,
+            centre,
+            log,
+            inputs.region.sites if inputs.region else None,
+        )
     parts = {
         "study": study,
         "log": log,

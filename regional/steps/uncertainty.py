@@ -57,10 +57,11 @@ def run(
         if "wide" in set(cases["fragility"])
         else "no other fragility curves"
     )
+    rates = "follow the paths of their own logic tree" if "source_model" in tree.branches else "are not varied"
     log.assume(
         f"The logic tree takes each ground-motion model by its weight, {fragility}, and lognormal errors with a sigma "
         f"of {settings.shaking_sigma:g} in the shaking and {settings.toll_sigma:g} in the toll. These are judgements. "
-        "The rates of earthquakes are not varied."
+        f"The rates of earthquakes {rates}."
     )
     return Found(tree, {"uncertainty": tree.branches})
 

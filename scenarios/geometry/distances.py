@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from scenarios.compiled import kernel
+from scenarios.compiled import inner_kernel, kernel
 from scenarios.geometry.sphere import RADIUS_KM
 
-KINDS = ("rrup_km", "rjb_km", "rhypo_km", "repi_km", "rx_km")
-_RRUP, _RJB, _RHYPO, _REPI, _RX = range(5)
+KINDS = ("rrup_km", "rjb_km", "rhypo_km", "repi_km", "rx_km", "ry0_km")
+_RRUP, _RJB, _RHYPO, _REPI, _RX, _RY0 = range(6)
 _CHUNK = 1024
 
 
-@kernel
+@inner_kernel
 def _clamp(value: np.float32) -> np.float32:
     return min(max(value, np.float32(0)), np.float32(1))
 
 
-@kernel
+@inner_kernel
 def _nearer(patch: np.ndarray, depth_scale: float, x: np.ndarray, y: np.ndarray, best: np.ndarray) -> None:
     """Lower `best` to the squared distance from surface points to corner + s u + t v, with s and t in [0, 1].
 
@@ -44,7 +44,7 @@ def _nearer(patch: np.ndarray, depth_scale: float, x: np.ndarray, y: np.ndarray,
         best[i] = min(best[i], min(px * px + py * py + pz * pz, qx * qx + qy * qy + qz * qz))
 
 
-@kernel
+@inner_kernel
 def _project(axes: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
     """`sphere.to_map` for unit vectors (a, b, c)."""
     ea, eb = axes[0, 0], axes[0, 1]
@@ -56,33 +56,76 @@ def _project(axes: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, x: n
         y[i] = (na * a[i] + nb * b[i] + nc * c[i]) * scale
 
 
+@inner_kernel
+def _across(top: np.ndarray, x: np.ndarray, y: np.ndarray, nearest: np.ndarray, out: np.ndarray) -> None:
+    """Rx: from the line of the nearest piece of the top edge, positive to its right."""
+    nearest[:] = 1e30
+    for p in range(len(top)):
+        length = max(np.hypot(top[p, 1, 0], top[p, 1, 1]), 1e-9)
+        x0, y0, end = np.float32(top[p, 0, 0]), np.float32(top[p, 0, 1]), np.float32(length)
+        ax, ay = np.float32(top[p, 1, 0] / length), np.float32(top[p, 1, 1] / length)
+        for i in range(len(out)):
+            along, right = (x[i] - x0) * ax + (y[i] - y0) * ay, (x[i] - x0) * ay - (y[i] - y0) * ax
+            past = max(max(-along, along - end), np.float32(0))
+            square = past * past * np.float32(1.01) + right * right  # at a corner, the piece that it is most abreast of
+            out[i] = right if square < nearest[i] else out[i]
+            nearest[i] = min(square, nearest[i])
+
+
+@inner_kernel
+def _beyond_ends(top: np.ndarray, x: np.ndarray, y: np.ndarray, out: np.ndarray) -> None:
+    """Ry0: past the nearer end of the top edge, along its mean strike."""
+    ax, ay = 1e-12, 0.0
+    for p in range(len(top)):
+        sign = 1.0 if top[p, 1, 0] * ax + top[p, 1, 1] * ay >= 0 else -1.0
+        ax, ay = ax + sign * top[p, 1, 0], ay + sign * top[p, 1, 1]
+    ax, ay = ax / np.hypot(ax, ay), ay / np.hypot(ax, ay)
+    low, high = 1e30, -1e30
+    for p in range(len(top)):
+        head = top[p, 0, 0] * ax + top[p, 0, 1] * ay
+        tail = head + top[p, 1, 0] * ax + top[p, 1, 1] * ay
+        low, high = min(low, head, tail), max(high, head, tail)
+    f = np.float32
+    for i in range(len(out)):
+        along = x[i] * f(ax) + y[i] * f(ay)
+        out[i] = max(max(f(low) - along, along - f(high)), f(0))
+
+
 @kernel
 def distances(
-    kind: int, axes: np.ndarray, hypocentre: np.ndarray, first: np.ndarray, patches: np.ndarray, vectors: np.ndarray
+    kinds: np.ndarray,
+    axes: np.ndarray,
+    hypocentre: np.ndarray,
+    first: np.ndarray,
+    along_top: np.ndarray,
+    patches: np.ndarray,
+    vectors: np.ndarray,
 ) -> np.ndarray:
-    """One of `KINDS` for each rupture and site, in km. The arrays are those of `Ruptures` and `Sites`."""
+    """Some of `KINDS` for each rupture and site, in km. The arrays are those of `Ruptures` and `Sites`."""
     sites = vectors.shape[1]
-    out = np.empty((len(axes), sites), np.float32)
-    x, y = np.empty(_CHUNK, np.float32), np.empty(_CHUNK, np.float32)
+    out = np.empty((len(kinds), len(axes), sites), np.float32)
+    size = min(_CHUNK, sites)
+    x, y, spare = np.empty(size, np.float32), np.empty(size, np.float32), np.empty(size, np.float32)
     for r in range(len(axes)):
         for start in range(0, sites, _CHUNK):
             stop = min(start + _CHUNK, sites)
-            best = out[r, start:stop]
             _project(axes[r], vectors[0, start:stop], vectors[1, start:stop], vectors[2, start:stop], x, y)
-            if kind == _RX:  # from the straight line through the ends of the top edge
-                head, tail = patches[first[r]], patches[first[r + 1] - 1]
-                sx, sy = tail[0, 0] + tail[1, 0] - head[0, 0], tail[0, 1] + tail[1, 1] - head[0, 1]
+            for k in range(len(kinds)):
+                kind, best = kinds[k], out[k, r, start:stop]
+                if kind == _RX:
+                    _across(patches[first[r] : first[r] + along_top[r]], x, y, spare, best)
+                    continue
+                if kind == _RY0:
+                    _beyond_ends(patches[first[r] : first[r] + along_top[r]], x, y, best)
+                    continue
+                if kind <= _RJB:
+                    best[:] = 1e30
+                    for p in range(first[r], first[r + 1]):
+                        _nearer(patches[p], 1.0 if kind == _RRUP else 0.0, x, y, best)
+                else:
+                    depth = hypocentre[r, 2] if kind == _RHYPO else 0.0
+                    for i in range(len(best)):
+                        best[i] = (x[i] - hypocentre[r, 0]) ** 2 + (y[i] - hypocentre[r, 1]) ** 2 + depth * depth
                 for i in range(len(best)):
-                    best[i] = ((x[i] - head[0, 0]) * sy - (y[i] - head[0, 1]) * sx) / np.hypot(sx, sy)
-                continue
-            if kind <= _RJB:
-                best[:] = 1e30
-                for p in range(first[r], first[r + 1]):
-                    _nearer(patches[p], 1.0 if kind == _RRUP else 0.0, x, y, best)
-            else:
-                depth = hypocentre[r, 2] if kind == _RHYPO else 0.0
-                for i in range(len(best)):
-                    best[i] = (x[i] - hypocentre[r, 0]) ** 2 + (y[i] - hypocentre[r, 1]) ** 2 + depth * depth
-            for i in range(len(best)):
-                best[i] = np.sqrt(best[i])
+                    best[i] = np.sqrt(best[i])
     return out

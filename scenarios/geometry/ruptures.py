@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from scenarios.geometry import distances, sphere
 from scenarios.geometry.sphere import Sites
@@ -11,10 +12,10 @@ from scenarios.geometry.sphere import Sites
 
 @dataclass(frozen=True)
 class Ruptures:
-    """Each rupture is a chain of parallelograms on its own flat map (km east, north and down).
+    """Each rupture is a set of parallelograms on its own flat map (km east, north and down).
 
     axes (n, 3, 3) is the map's `sphere.frame`. Rupture i owns patches[first[i]:first[i + 1]], each a top corner, an
-    edge along strike and an edge down dip.
+    edge along strike and an edge down dip. The first along_top[i] of them form its top edge.
     """
 
     magnitude: np.ndarray
@@ -24,6 +25,7 @@ class Ruptures:
     hypocentre_km: np.ndarray
     first: np.ndarray
     patches: np.ndarray
+    along_top: np.ndarray
 
     def __len__(self) -> int:
         return len(self.magnitude)
@@ -35,7 +37,16 @@ class Ruptures:
 
     @property
     def top_km(self) -> np.ndarray:
-        return self.patches[self.first[:-1], 0, 2]
+        ends = self.patches[:, 0, 2] + np.minimum(self.patches[:, 1, 2], 0)
+        return np.maximum(np.minimum.reduceat(ends, self.first[:-1]), 0) if len(self) else ends
+
+    @property
+    def width_km(self) -> np.ndarray:
+        """Down dip, on average."""
+        if len(self.patches) == len(self):
+            return np.sqrt(np.einsum("ij,ij->i", self.patches[:, 2], self.patches[:, 2]))
+        length = np.concatenate([[0], np.cumsum(np.linalg.norm(self.patches[:, 1], axis=1))])
+        return self.area_km2 / np.maximum(length[self.first[:-1] + self.along_top] - length[self.first[:-1]], 1e-9)
 
     @property
     def area_km2(self) -> np.ndarray:
@@ -55,14 +66,22 @@ class Ruptures:
     def outline(self, index: int = 0) -> np.ndarray:
         """Longitude and latitude of one rupture's closed surface projection."""
         chain = self.patches[self.first[index] : self.first[index + 1]]
-        top = np.vstack([chain[:, 0], chain[-1, 0] + chain[-1, 1]])
-        ring = np.vstack([top, (top + chain[0, 2])[::-1], top[:1]])
+        if len(chain) == self.along_top[index] and np.allclose(chain[1:, 0], chain[:-1, 0] + chain[:-1, 1], atol=0.5):
+            top = np.vstack([chain[:, 0], chain[-1, 0] + chain[-1, 1]])
+            ring = np.vstack([top, (top + np.vstack([chain[:, 2], chain[-1:, 2]]))[::-1], top[:1]])
+        else:
+            ring = _around(chain)
         return np.column_stack(sphere.from_map(self.axes[index], ring))
 
     def distance(self, kind: str, sites: Sites) -> np.ndarray:
         """One of `distances.KINDS`, shape (ruptures, sites)."""
-        code = distances.KINDS.index(kind)
-        return distances.distances(code, self.axes, self.hypocentre_km, self.first, self.patches, sites.vectors)
+        return self.distances([kind], sites)[0]
+
+    def distances(self, kinds: Sequence[str], sites: Sites) -> np.ndarray:
+        """Shape (kinds, ruptures, sites)."""
+        codes = np.array([distances.KINDS.index(kind) for kind in kinds])
+        shape = self.axes, self.hypocentre_km, self.first, self.along_top, self.patches
+        return distances.distances(codes, *shape, sites.vectors)
 
     def surface_distance_km(self, lon: float, lat: float) -> float:
         """From a point to the nearest rupture, seen from above."""
@@ -82,13 +101,22 @@ class Ruptures:
             self.hypocentre_km[rows],
             first,
             patches,
+            self.along_top[rows],
         )
 
     @staticmethod
     def join(parts: Sequence["Ruptures"]) -> "Ruptures":
-        names = ("magnitude", "rake", "dip", "axes", "hypocentre_km", "patches")
+        names = ("magnitude", "rake", "dip", "axes", "hypocentre_km", "patches", "along_top")
         joined = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
         return Ruptures(first=offsets(np.concatenate([np.diff(part.first) for part in parts])), **joined)
+
+
+def _around(patches: np.ndarray) -> np.ndarray:
+    """A closed ring around patches seen from above: their own outline if they join up, else their hull."""
+    corners = patches[:, :1, :2] + np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) @ patches[:, 1:, :2]
+    whole = shapely.union_all(shapely.buffer(shapely.convex_hull(shapely.multipoints(corners)), 3)).buffer(-2.9)
+    whole = whole if whole.geom_type == "Polygon" else whole.convex_hull
+    return shapely.get_coordinates(whole.simplify(0.3).exterior)
 
 
 def offsets(counts: np.ndarray) -> np.ndarray:
@@ -124,7 +152,8 @@ def around_hypocentres(
     centre = np.column_stack([zero, zero, depth])
     corner = centre - along / 2 - down * ((depth - top) / np.sin(dip))[:, None]
     patches = np.stack([corner, along, down * width[:, None]], axis=1)
-    return Ruptures(magnitude, plane[2], plane[1], sphere.frame(lon, lat), centre, np.arange(len(lon) + 1), patches)
+    first = np.arange(len(lon) + 1)
+    return Ruptures(magnitude, plane[2], plane[1], sphere.frame(lon, lat), centre, first, patches, np.diff(first))
 
 
 def from_corners(magnitude: float, rake: float, corners: np.ndarray, hypocentre: Sequence[float]) -> Ruptures:
@@ -141,4 +170,63 @@ def from_corners(magnitude: float, rake: float, corners: np.ndarray, hypocentre:
     terms = np.array([[magnitude], [rake], [dip]], float)
     centre = np.append(sphere.to_map(axes, hypocentre[0], hypocentre[1]), hypocentre[2])[None]
     patches = np.stack([left, along, down], axis=1)
-    return Ruptures(terms[0], terms[1], terms[2], axes[None], centre, np.array([0, len(corners)]), patches)
+    first = np.array([0, len(corners)])
+    return Ruptures(terms[0], terms[1], terms[2], axes[None], centre, first, patches, first[1:])
+
+
+def from_points(magnitude: float, rake: float, points: np.ndarray, hypocentre: Sequence[float]) -> Ruptures:
+    """One rupture known only by rows of (lon, lat, depth_km): the rectangle that they fill, or else those points.
+
+    Either way its dip, width and top edge are those of their best plane.
+    """
+    axes = sphere.frame(*sphere.centroid(points[:, 0], points[:, 1]))
+    flat = np.column_stack([sphere.to_map(axes, points[:, 0], points[:, 1]), points[:, 2]])
+    away = flat - flat.mean(axis=0)
+    normal = np.linalg.eigh(away.T @ away)[1][:, 0]
+    azimuth, dip = np.arctan2(*(normal[:2] * -np.sign(normal[2] or 1))), max(np.arccos(min(abs(normal[2]), 1)), 0.02)
+    along = np.array([-np.cos(azimuth), np.sin(azimuth), 0])
+    down = np.array([np.sin(azimuth) * np.cos(dip), np.cos(azimuth) * np.cos(dip), np.sin(dip)])
+    u, v = away @ along, away @ down
+    size = np.maximum([np.ptp(u), np.ptp(v)], 0.01)
+    if np.abs(away @ normal).max() < 0.5 and _fills(u, v, size):
+        patches = np.array([[flat.mean(axis=0) + u.min() * along + v.min() * down, along * size[0], down * size[1]]])
+    else:  # specks, whose areas add up to the width times the first one's length
+        patches = np.empty((len(flat), 3, 3))
+        patches[:, 0], patches[:, 1] = flat[np.argsort(flat[:, 2])], along * 1e-3
+        patches[:, 2] = down * min(size[1] / len(flat), 0.5)
+    centre = np.append(sphere.to_map(axes, hypocentre[0], hypocentre[1]), hypocentre[2])[None]
+    terms, first = np.array([[magnitude], [rake], [np.degrees(dip)]], float), np.array([0, len(patches)])
+    return Ruptures(terms[0], terms[1], terms[2], axes[None], centre, first, patches, np.ones(1, np.intp))
+
+
+def _fills(u: np.ndarray, v: np.ndarray, size: np.ndarray) -> bool:
+    """Whether points cover the rectangle around them."""
+    return bool(shapely.multipoints(np.column_stack([u, v])).convex_hull.area > 0.95 * size.prod())
+
+
+def together(parts: Ruptures) -> Ruptures:
+    """One rupture of several, on one map, with the hypocentre of the middle one."""
+    axes = sphere.frame(*sphere.centroid(*parts.epicentres()))
+    owner = np.repeat(np.arange(len(parts)), np.diff(parts.first))
+
+    def moved(points: np.ndarray, frames: np.ndarray) -> np.ndarray:
+        return np.concatenate([sphere.to_map(axes, *sphere.from_map(frames, points)), points[..., 2:]], axis=-1)
+
+    ends = moved(parts.patches + parts.patches[:, :1] * np.array([[0], [1], [1]]), parts.axes[owner, None])
+    on_top = np.arange(len(owner)) - parts.first[owner] < parts.along_top[owner]
+    patches = (ends - ends[:, :1] * np.array([[0], [1], [1]]))[np.argsort(~on_top, kind="stable")]
+    dip, centre = (
+        np.average(parts.dip, weights=parts.area_km2),
+        moved(parts.hypocentre_km, parts.axes)[[len(parts) // 2]],
+    )
+    first = np.array([0, len(patches)])
+    return Ruptures(
+        parts.magnitude[:1],
+        parts.rake[:1],
+        np.array([dip]),
+        axes[None],
+        centre,
+        first,
+        patches,
+        np.array([on_top.sum()]),
+    )

@@ -1,7 +1,7 @@
 """Positions on a sphere of radius 6371 km, and flat maps in kilometres around a point of it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -71,11 +71,12 @@ def from_map(axes: np.ndarray, points_km: np.ndarray) -> tuple[np.ndarray, np.nd
 
 @dataclass(frozen=True)
 class Sites:
-    """Points on the surface, in degrees, and their Vs30 in m/s."""
+    """Points on the surface, in degrees, and their Vs30 in m/s. `terms` are any others of a model's `Context`."""
 
     lon: np.ndarray
     lat: np.ndarray
     vs30: np.ndarray
+    terms: dict[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def one(cls, lon: float, lat: float, vs30: float = 760.0) -> "Sites":
@@ -83,6 +84,14 @@ class Sites:
 
     def __len__(self) -> int:
         return len(self.lon)
+
+    def terms_at(self, rows: np.ndarray | slice) -> dict[str, np.ndarray]:
+        return {name: values[rows] for name, values in self.terms.items()}
+
+    def on_rock(self, lon: np.ndarray, lat: np.ndarray, vs30: float, like: np.ndarray) -> "Sites":
+        """Other points, on other ground, in the same part of the world as the sites numbered `like`."""
+        terms = {name: one[like] for name, one in self.terms.items() if name in ("backarc", "attenuation_region")}
+        return Sites(lon, lat, np.full(len(lon), vs30), terms)
 
     @cached_property
     def vectors(self) -> np.ndarray:

@@ -1,6 +1,6 @@
-"""The surface of a fault under its bent trace, and ruptures on it."""
+"""Surfaces that ruptures lie on: what all offer, a fault under its bent trace, and one that breaks only as a whole."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,88 @@ from scenarios.geometry import sphere
 from scenarios.geometry.ruptures import Ruptures, dimensions_km, offsets
 
 
-class FaultSurface:
+@dataclass(frozen=True)
+class Floating:
+    """Ruptures to place, one in each row. `hypocentre` has shares of their length and width."""
+
+    magnitude: np.ndarray
+    rake: float
+    area_km2: np.ndarray
+    aspect_ratio: float
+    hypocentre: np.ndarray = field(default_factory=lambda: np.full((1, 2), 0.5))
+
+
+class Surface:
+    """`trace` has rows of (lon, lat) along it, and `axes` is its map's `sphere.frame`."""
+
+    trace: np.ndarray
+    axes: np.ndarray
+    top_km: float
+    bottom_km: float
+    length_km: float
+    width_km: float
+
+    @property
+    def area_km2(self) -> float:
+        return self.length_km * self.width_km
+
+    def middle_km(self, along: np.ndarray) -> np.ndarray:
+        """Points of its map at mid-depth, at shares of its length."""
+        raise NotImplementedError
+
+    def floating(self, wanted: Floating, along: np.ndarray, down: np.ndarray) -> Ruptures:
+        """Ruptures at shares of the room that they have to move in. They never pass the edges."""
+        raise NotImplementedError
+
+    def nearest(self, wanted: Floating, lon: float, lat: float) -> Ruptures:
+        """Ruptures centred at mid-depth, on the stretch nearest to a point."""
+        shares = np.linspace(0, 1, 400)
+        at = shares[np.linalg.norm(self.middle_km(shares)[:, :2] - sphere.to_map(self.axes, lon, lat), axis=1).argmin()]
+        length = dimensions_km(wanted.area_km2, wanted.aspect_ratio, self.width_km, self.length_km)[0] / self.length_km
+        along = np.clip((at - length / 2) / np.maximum(1 - length, 1e-9), 0, 1)
+        return self.floating(wanted, along, np.full(len(along), 0.5))
+
+    def whole(
+        self, magnitude: float, rake: float, depth_km: float | None = None, epicentre: ArrayLike | None = None
+    ) -> Ruptures:
+        """One rupture of the whole surface."""
+        wanted = Floating(np.array([magnitude], float), rake, np.array([2 * self.area_km2]), 1.0)
+        return self.with_hypocentre(self.floating(wanted, np.zeros(1), np.zeros(1)), depth_km, epicentre)
+
+    def with_hypocentre(self, rupture: Ruptures, depth_km: float | None, epicentre: ArrayLike | None) -> Ruptures:
+        """Slide the hypocentre along dip to a depth, then put it under an epicentre, each where given."""
+        point, patches = rupture.hypocentre_km.copy(), rupture.patches
+        if depth_km is not None:
+            down = patches[:, 2].sum(axis=0)
+            point += down * (depth_km - point[0, 2]) / max(down[2], 1e-9)
+        if epicentre is not None:
+            point[0, :2] = sphere.to_map(rupture.axes[0], *np.asarray(epicentre, float))
+        return replace(rupture, hypocentre_km=point)
+
+
+class FixedSurface(Surface):
+    """The planes of one rupture, which always break together."""
+
+    def __init__(self, rupture: Ruptures) -> None:
+        self._rupture, self.axes, top = rupture, rupture.axes[0], rupture.patches[: rupture.along_top[0]]
+        self.trace = np.column_stack(sphere.from_map(self.axes, np.cumsum(top[:, :2], axis=1).reshape(-1, 3)))
+        self.top_km, self.bottom_km = float(rupture.top_km[0]), float(rupture.patches[:, ::2, 2].sum(axis=1).max())
+        self.width_km = float(rupture.width_km[0])
+        self.length_km = float(rupture.area_km2[0]) / self.width_km
+
+    def middle_km(self, along: np.ndarray) -> np.ndarray:
+        patches = self._rupture.patches
+        index, share = np.divmod(np.minimum(along, 1 - 1e-9) * len(patches), 1)
+        corner, strike, down = patches[index.astype(int)].transpose(1, 0, 2)
+        return corner + share[:, None] * strike + down / 2
+
+    def floating(self, wanted: Floating, along: np.ndarray, down: np.ndarray) -> Ruptures:
+        copies = self._rupture.take(np.zeros(len(along), int))
+        centre = self.middle_km(np.full(len(along), 0.5))
+        return replace(copies, magnitude=wanted.magnitude, rake=np.full(len(along), wanted.rake), hypocentre_km=centre)
+
+
+class FaultSurface(Surface):
     """A trace at the ground surface, swept down dip at right angles to its mean strike.
 
     The plane dips to the right of the trace's order unless `dip_azimuth`, in degrees from north, says otherwise.
@@ -47,10 +128,6 @@ class FaultSurface:
         self.length_km = float(self._chainage[-1])
         self.width_km = float((bottom_km - top_km) / self._down[2])
 
-    @property
-    def area_km2(self) -> float:
-        return self.length_km * self.width_km
-
     def point_km(self, along_km: np.ndarray, down_km: np.ndarray) -> np.ndarray:
         top = np.stack([np.interp(along_km, self._chainage, axis) for axis in self._top.T], axis=-1)
         return top + np.multiply.outer(down_km, self._down)
@@ -66,14 +143,22 @@ class FaultSurface:
     def size_km(self, area_km2: np.ndarray, aspect_ratio: float) -> tuple[np.ndarray, np.ndarray]:
         return dimensions_km(area_km2, aspect_ratio, self.width_km, self.length_km)
 
-    def ruptures(
-        self,
-        magnitude: np.ndarray,
-        rake: float,
-        start_km: tuple[np.ndarray, np.ndarray],
-        size_km: tuple[np.ndarray, np.ndarray],
+    def middle_km(self, along: np.ndarray) -> np.ndarray:
+        return self.point_km(along * self.length_km, np.full(len(along), self.width_km / 2))
+
+    def floating(self, wanted: Floating, along: np.ndarray, down: np.ndarray) -> Ruptures:
+        length, width = self.size_km(wanted.area_km2, wanted.aspect_ratio)
+        return self._parts(wanted, (along * (self.length_km - length), down * (self.width_km - width)), (length, width))
+
+    def nearest(self, wanted: Floating, lon: float, lat: float) -> Ruptures:
+        length, width = self.size_km(wanted.area_km2, wanted.aspect_ratio)
+        along = np.clip(self.nearest_km(lon, lat) - length / 2, 0, self.length_km - length)
+        return self._parts(wanted, (along, (self.width_km - width) / 2), (length, width))
+
+    def _parts(
+        self, wanted: Floating, start_km: tuple[np.ndarray, np.ndarray], size_km: tuple[np.ndarray, np.ndarray]
     ) -> Ruptures:
-        """Parts of the surface, by (along strike, down dip) start and size, with hypocentres at their centres."""
+        """By their start and size, each along strike and down dip."""
         (along, down), (length, width) = start_km, size_km
         last = len(self._chainage) - 2
         low = np.clip(np.searchsorted(self._chainage, along, "right") - 1, 0, last)
@@ -83,30 +168,14 @@ class FaultSurface:
         segment = low[owner] + np.arange(first[-1]) - first[owner]
         head = self.point_km(np.maximum(self._chainage[segment], along[owner]), down[owner])
         tail = self.point_km(np.minimum(self._chainage[segment + 1], (along + length)[owner]), down[owner])
-        count = len(magnitude)
+        count = len(along)
         return Ruptures(
-            magnitude,
-            np.full(count, float(rake)),
+            wanted.magnitude,
+            np.full(count, float(wanted.rake)),
             np.full(count, self.dip),
             np.repeat(self.axes[None], count, axis=0),
-            self.point_km(along + length / 2, down + width / 2),
+            self.point_km(along + length * wanted.hypocentre[:, 0], down + width * wanted.hypocentre[:, 1]),
             first,
             np.stack([head, tail - head, np.multiply.outer(width[owner], self._down)], axis=1),
+            np.diff(first),
         )
-
-    def whole(
-        self, magnitude: float, rake: float, depth_km: float | None = None, epicentre: ArrayLike | None = None
-    ) -> Ruptures:
-        """One rupture of the whole surface."""
-        size = np.array([self.length_km]), np.array([self.width_km])
-        rupture = self.ruptures(np.array([magnitude], float), rake, (np.zeros(1), np.zeros(1)), size)
-        return self.with_hypocentre(rupture, depth_km, epicentre)
-
-    def with_hypocentre(self, rupture: Ruptures, depth_km: float | None, epicentre: ArrayLike | None) -> Ruptures:
-        """Slide the hypocentre along dip to a depth, then put it under an epicentre, each where given."""
-        point = rupture.hypocentre_km.copy()
-        if depth_km is not None:
-            point += self._down * (depth_km - point[0, 2]) / self._down[2]
-        if epicentre is not None:
-            point[0, :2] = sphere.to_map(self.axes, *np.asarray(epicentre, float))
-        return replace(rupture, hypocentre_km=point)

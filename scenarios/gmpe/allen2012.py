@@ -26,6 +26,7 @@ class Allen2012(GroundMotionModel):
 
     name = "Allen2012"
     distances = ("rrup_km",)
+    tectonics = "stable"
     reference_vs30 = 820.0
     magnitude_range = (4.0, 7.5)
     max_distance_km = 400.0

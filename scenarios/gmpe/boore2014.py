@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.gmpe.base import Context, GroundMotionModel, Row, at_period
+from scenarios.gmpe.base import Context, GroundMotionModel, Row, at_period, by_mechanism
 
 _TABLE = "boore2014"
 
@@ -24,14 +24,9 @@ def site_term(imt: str, vs30: Any, rock_pga_g: Any) -> np.ndarray:
     return at_period(_TABLE, imt, equation)
 
 
-def _mechanism(rake: Any) -> np.ndarray:
-    """0 strike-slip, 1 normal, 2 reverse."""
-    return np.where((np.abs(rake) > 30) & (np.abs(rake) < 150), np.where(np.less(rake, 0), 1, 2), 0)
-
-
 def _rock(c: Row, context: Context) -> np.ndarray:
     m, r = context.magnitude - c["Mh"], np.hypot(context.rjb_km, c["h"])
-    source = np.array([c["e1"], c["e2"], c["e3"]])[_mechanism(context.rake)]
+    source = by_mechanism(context.rake, c["e1"], c["e2"], c["e3"])
     source = source + np.where(m <= 0, c["e4"] * m + c["e5"] * m * m, c["e6"] * m)
     return source + (c["c1"] + c["c2"] * (context.magnitude - 4.5)) * np.log(r) + c["c3"] * (r - 1)
 
@@ -66,4 +61,4 @@ class Boore2014(GroundMotionModel):
         return np.hypot(self.tau(imt, context), at_period(_TABLE, imt, phi))
 
     def signature(self, earthquake: Context) -> Hashable:
-        return earthquake.magnitude, int(_mechanism(earthquake.rake))
+        return earthquake.magnitude, int(by_mechanism(earthquake.rake, 0, 1, 2))

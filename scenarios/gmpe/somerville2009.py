@@ -17,6 +17,7 @@ class Somerville2009NonCratonic(GroundMotionModel):
 
     name = "Somerville2009NonCratonic"
     distances = ("rjb_km",)
+    tectonics = "stable"
     reference_vs30 = 865.0
     magnitude_range = (4.0, 8.0)
     max_distance_km = 400.0

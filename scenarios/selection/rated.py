@@ -49,9 +49,10 @@ def select_rated(
     if not seismicity.rate:
         return None
 
-    def rough_harm(magnitude: np.ndarray, distance_km: np.ndarray) -> np.ndarray:
-        contexts = [(one, one.at_distance(magnitude[:, None], distance_km, rock_vs30)) for one in models.models]
-        return np.sum([np.exp(3 * one.ln_medians([imt], context)[0]) for one, context in contexts], axis=0)
+    def rough_harm(magnitude: np.ndarray, distance_km: np.ndarray, region: str) -> np.ndarray:
+        used = [one for one, _ in models.branches(region)]
+        contexts = [(one, one.at_distance(magnitude[:, None], distance_km, rock_vs30)) for one in used]
+        return np.sum([np.exp(3 * one.ln_medians([imt], context)[0]) for one, context in contexts], axis=0) / len(used)
 
     pool, (towns, share) = seismicity.spread(_POOL, rough_harm, models), _towns(sites, people, rock_vs30)
     imts = [imt, SA10] if imt != SA10 and all(one.provides(SA10) for one in models.models) else [imt]
@@ -85,7 +86,8 @@ def _towns(sites: Sites, people: np.ndarray, vs30: float) -> tuple[Sites, np.nda
         halves = [groups[k][~beyond], groups[k][beyond]]
         groups[k : k + 1], spreads[k : k + 1] = halves, [spread(half) for half in halves]
     lon, lat = np.transpose([sphere.centroid(sites.lon[rows], sites.lat[rows], people[rows]) for rows in groups])
-    return Sites(lon, lat, np.full(len(lon), vs30)), np.array([people[rows].sum() for rows in groups]) / people.sum()
+    largest = np.array([rows[people[rows].argmax()] for rows in groups])
+    return sites.on_rock(lon, lat, vs30, largest), np.array([people[rows].sum() for rows in groups]) / people.sum()
 
 
 def _ln_medians(pool: EventSet, models: ModelSet, towns: Sites, imts: list[str]) -> np.ndarray:

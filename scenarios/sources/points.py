@@ -28,7 +28,7 @@ class PointSource(Source):
     _choices: np.ndarray = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not 0 <= self.top_km < self.bottom_km:
+        if not 0 <= self.top_km < self.bottom_km <= 1000:
             raise ValueError(f"the top ({self.top_km:g} km) must lie above the bottom ({self.bottom_km:g} km)")
         if not ((self.depths[:, 1] >= self.top_km) & (self.depths[:, 1] <= self.bottom_km)).all():
             raise ValueError(f"a hypocentre lies outside the depths {self.top_km:g} to {self.bottom_km:g} km")
@@ -39,6 +39,10 @@ class PointSource(Source):
                 raise ValueError(f"the probabilities of the {name} sum to {weights.sum():g}, not 1")
         weights = np.outer(self.planes[:, 0], self.depths[:, 0]).ravel()
         object.__setattr__(self, "_choices", weights / weights.sum())
+
+    @property
+    def usual_depth_km(self) -> float:
+        return float(self.depths[:, 0] @ self.depths[:, 1])
 
     def outline(self) -> np.ndarray:
         return shapely.get_coordinates(self.geometry)
@@ -63,16 +67,17 @@ class PointSource(Source):
         return Cells(centre, np.zeros_like(centre), np.ones(len(centre)), lon[keep], lat[keep])
 
     def quadrature(self, lon: float, lat: float, reach_km: float) -> tuple[np.ndarray, np.ndarray]:
-        cells = self.cells(lambda x, y: sphere.distance_km(x, y, lon, lat), reach_km, 1.0)
-        count = len(cells.share)
-        if len(self._choices) <= 6 or count == 1:
-            weights = self._choices
-            w = np.tile(np.cumsum(weights) - weights / 2, count)
-        else:  # each cell takes four of the many planes and depths, and its neighbours take others
-            weights = np.full(4, 0.25)
-            w = ((np.arange(count)[:, None] * _GOLDEN % 1 + np.arange(4)) / 4).ravel()
+        cells = self.cells(lambda x, y: sphere.distance_km(x, y, lon, lat), reach_km, max(1.0, self.top_km / 6))
+        w, weights = self._mechanisms(len(cells.share), every=len(cells.share) == 1)
         place = np.column_stack([np.repeat(cells.centre, len(weights), axis=0), w])
         return place, np.outer(cells.share, weights).ravel()
+
+    def _mechanisms(self, count: int, every: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Values of w for each of so many places, and the weights of one place's."""
+        if len(self._choices) <= 6 or every:
+            return np.tile(np.cumsum(self._choices) - self._choices / 2, count), self._choices
+        # Each place takes four of the many planes and depths, and its neighbours take others.
+        return ((np.arange(count)[:, None] * _GOLDEN % 1 + np.arange(4)) / 4).ravel(), np.full(4, 0.25)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,7 @@
 """How often a source makes earthquakes of each magnitude."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,10 +11,15 @@ BIN_WIDTH = 0.1
 
 @dataclass(frozen=True)
 class Recurrence:
-    """Annual rates of earthquakes in magnitude bins, by bin centre."""
+    """Annual rates of earthquakes in magnitude bins, by bin centre.
+
+    `law` is what they came from, if a logic tree could change it. On a grid, `owner` is each bin's point.
+    """
 
     magnitudes: np.ndarray
     rates: np.ndarray
+    law: "GutenbergRichter | None" = None
+    owner: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if len(self.magnitudes) != len(self.rates) or not len(self.rates):
@@ -28,6 +33,37 @@ class Recurrence:
     def max_magnitude(self) -> float:
         """The centre of the highest bin that has a rate."""
         return float(self.magnitudes[self.rates > 0].max(initial=0))
+
+
+@dataclass(frozen=True)
+class GutenbergRichter:
+    """log10 N(M or more) = a - b M, cut at `low` and `high`. Each is an array, with one value for each point."""
+
+    a: np.ndarray
+    b: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    def __post_init__(self) -> None:
+        _check_slope(self.b.min())
+        _check_slope(self.b.max())
+        if len(wrong := np.flatnonzero(~((self.low >= 0) & (self.low < self.high) & (self.high <= 10)))):
+            _check_range(self.low[wrong[0]], self.high[wrong[0]])
+
+    @property
+    def moment_rate_nm(self) -> np.ndarray:
+        rise = np.where(np.abs(1.5 - self.b) < 1e-6, 1e-6, 1.5 - self.b)
+        return 10 ** (self.a + 9.05) * self.b / rise * (10 ** (rise * self.high) - 10 ** (rise * self.low))
+
+    def releasing(self, moment_rate: np.ndarray | float) -> "GutenbergRichter":
+        return replace(self, a=self.a + np.log10(moment_rate / self.moment_rate_nm))
+
+    def recurrence(self) -> Recurrence:
+        counts = np.maximum(np.ceil((self.high - self.low) / BIN_WIDTH - 1e-6).astype(int), 1)
+        owner = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        start = self.low[owner] + BIN_WIDTH * (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner])
+        end, a, b = np.minimum(start + BIN_WIDTH, self.high[owner]), self.a[owner], self.b[owner]
+        return Recurrence(np.round((start + end) / 2, 6), 10 ** (a - b * start) - 10 ** (a - b * end), self, owner)
 
 
 def moment_nm(magnitude: np.ndarray | float) -> np.ndarray:
@@ -44,9 +80,13 @@ def bayesian_rate(count: float, observed_years: float, period_years: float = 1.0
     return float((count + 1) * np.log1p(period_years / observed_years) / period_years)
 
 
-def _binned(rate_above: Callable[[np.ndarray], np.ndarray], low: float, high: float, width: float) -> Recurrence:
+def _check_range(low: float, high: float) -> None:
     if not 0 <= low < high <= 10:
         raise ValueError(f"the magnitudes must rise from smallest ({low:g}) to largest ({high:g}), within 0 to 10")
+
+
+def _binned(rate_above: Callable[[np.ndarray], np.ndarray], low: float, high: float, width: float) -> Recurrence:
+    _check_range(low, high)
     edges = np.append(low + width * np.arange(np.ceil((high - low) / width - 1e-6)), high)
     return Recurrence(np.round((edges[:-1] + edges[1:]) / 2, 6), -np.diff(rate_above(edges)))
 
@@ -60,6 +100,24 @@ def gutenberg_richter(a_value: float, b_value: float, low: float, high: float, w
     """Rates between magnitudes from log10 N(M or more) = a - b M, cut at `low` and `high`."""
     _check_slope(b_value)
     return _binned(lambda magnitude: 10 ** (a_value - b_value * magnitude), low, high, width)
+
+
+def tapered(a_value: float, b_value: float, low: float, high: float, corner: float) -> Recurrence:
+    """Kagan's (2002) taper, exp(-moment / the corner's moment), with the first bin's rate that of the plain law."""
+    plain = gutenberg_richter(a_value, b_value, low, high)
+    shape = _binned(
+        lambda m: 10 ** (-b_value * m) * np.exp((moment_nm(low) - moment_nm(m)) / moment_nm(corner)),
+        low,
+        high,
+        BIN_WIDTH,
+    )
+    return Recurrence(shape.magnitudes, shape.rates * plain.rates[0] / shape.rates[0])
+
+
+def weighted_sum(parts: Sequence[Recurrence], weights: Sequence[float]) -> Recurrence:
+    magnitudes, index = np.unique(np.concatenate([part.magnitudes for part in parts]), return_inverse=True)
+    rates = np.concatenate([weight * part.rates for part, weight in zip(parts, weights, strict=True)])
+    return Recurrence(magnitudes, np.bincount(index, rates))
 
 
 def from_total_rate(rate: float, b_value: float, low: float, high: float, width: float = BIN_WIDTH) -> Recurrence:

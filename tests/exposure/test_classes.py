@@ -47,7 +47,7 @@ def test_heights_years_and_replacements():
         ("MR/LWAL+CDL/HBET:1-3/FC/COM", ("RM2L", "low")),
         ("W+WLI/LWAL/H1/RES", ("W1", None)),
         ("S+SR/LDUAL+CDM/HBET:36-/COM", ("S4H", "moderate")),
-        ("MUR+ADO/LWAL+DNO/H:1", None),
+        ("MUR+ADO/LWAL+DNO/H:1", ("ADOBE", "pre")),
         ("UNK/H:1-3/RES", None),
     ],
 )

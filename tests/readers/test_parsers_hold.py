@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import regional
 from exposure import gem
-from exposure.classes import TYPES
+from exposure.classes import TYPES, WEAK
 from tests import files
 from tests.helpers import FAULTS, unit_frame
 
@@ -67,7 +67,7 @@ GEM_WORDS = "CR MUR W S MCF MR MIX PC LFM LWAL CDN CDH DUH H: HBET: HEX: Y: YBET
 @given(st.lists(st.sampled_from([*GEM_WORDS.split(), "", "²", "9" * 5000]), max_size=12).map("".join) | st.text())
 def test_any_gem_string_gives_a_class_or_none(text):
     found, years = gem.from_gem(text), gem.gem_years(text)
-    assert found is None or found[0] in TYPES or found[0] in TYPES.values()
+    assert found is None or found[0] in (*TYPES, *WEAK) or found[0] in TYPES.values()
     assert years is None or years[0] <= years[1]
     assert isinstance(gem.gem_use(text), str)
 
@@ -87,6 +87,7 @@ INPUTS = {
     "units.csv": (unit_frame(3).to_csv(index=False), {}),
     "faults.csv": (FAULTS, {"hazard": {}}),
     "s.xml": (files.source_model(files.FAULT, files.point(145, -38)), {"sources": {"file": "s.xml"}, "hazard": {}}),
+    "c.xml": (files.source_model(files.CURVED), {"sources": {"file": "c.xml"}, "hazard": {}}),
     "r.xml": (files.RUPTURE, {"earthquake": [{"name": "R", "rupture": "r.xml"}]}),
     "grid.xml": (files.GRID, {"earthquake": files.RECORDED}),
     "t.xml": (files.TREE, {"ground_motion": {"models": None, "logic_tree": "t.xml"}}),

@@ -42,13 +42,13 @@ def test_the_range_at_one_site_is_that_of_the_motion(city):
     city.write("units.csv", "lon,lat,population\n145.01,-37.81,1000\n")
     city.write("grid.xml", shakemap([*POSITION, ("PGA", "g", 0.2), ("STDPGA", "ln(g)", 0.5)]))
     linear = {"file": city.write("v.csv", "class,imt,iml,ratio\nA,PGA,0,0\nA,PGA,10,1\n")}
-    study = MAPPED | {"earthquake": [MAPPED["earthquake"][0] | {"samples": 20_000}]}
+    study = MAPPED | {"earthquake": [MAPPED["earthquake"][0] | {"samples": 20_000, "model_error": 0}]}
     quake = city.run(exposure={"buildings": {"A": 1}}, vulnerability=linear, **study).summary["earthquakes"][0]
     residual = stats.truncnorm(-3, 3)
     assert [quake["range"][p] for p in ("p05", "p50", "p95")] == pytest.approx(
         20 * np.exp(0.5 * residual.ppf([0.05, 0.5, 0.95])), rel=0.025
     )
-    under_ten = residual.cdf(2 * np.log(0.5))
+    under_ten = residual.expect(lambda z: stats.poisson.cdf(9, 0.1 + 20 * np.exp(0.5 * z)))
     assert [band["chance"] for band in quake["chances"][:4]] == pytest.approx(
         [0, under_ten, 1 - under_ten, 0], abs=0.008
     )

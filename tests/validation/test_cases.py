@@ -26,9 +26,11 @@ discrete-fragility-below-first-level deaths 7.5
 displaced-by-use displaced 355
 equal-occupants-counted-once deaths 16.5
 floor-area-in-square-feet people 7.43
+fault-hypocentres-ignored pga_2475 1.89
 gem-shortening-rate pga_475 0.324
 gem-workplaces-by-count deaths 159
 grid-points-become-fault pll 1.77
+gutenberg-richter-slip-rate pga_2475 0.313
 hypocentre-off-plane deaths 326.1
 mapping-dropped deaths 53.02
 mapping-peril-column deaths 10

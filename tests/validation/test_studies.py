@@ -140,13 +140,15 @@ def test_openquakes_hazard_exports_agree(city, name, count):
 
 def test_openquakes_other_files(city):
     from regional.readers.files.access import Reading
-    from regional.readers.hazard import nrml
+    from regional.readers.hazard.nrml.shapes import read_rupture
+    from regional.readers.hazard.nrml.sources import all_entries, read_files
 
     reading = Reading(regional.Study(folder=FORMATS))
     assert [
-        len(nrml.read_sources(reading, f"source_model_{name}.xml")) for name in ("area", "simple_fault", "synthetic")
+        len(all_entries(read_files(reading, [f"source_model_{name}.xml"], "", None)))
+        for name in ("area", "simple_fault", "synthetic")
     ] == [1, 1, 6]
-    assert nrml.read_rupture(reading, "rupture_single_plane.xml", "").dip[0] == pytest.approx(86, abs=0.2)
+    assert read_rupture(reading, "rupture_single_plane.xml", "").dip[0] == pytest.approx(86, abs=0.2)
     losses = city.run(events={"losses": str(FORMATS / "risk_by_event.csv"), "years": 500}).events
     curve = EventCurve(losses["deaths"], losses["rate"])
     for row in pd.read_csv(FORMATS / "aggcurves.csv", comment="#").itertuples():

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from exposure.classes import TYPES, BuildingClass
+from exposure.classes import TYPES, WEAK, BuildingClass
 from exposure.model import Exposure
 from exposure.uses import dwellings, is_house
 from regional.errors import InputError, refusal, some
@@ -23,7 +23,8 @@ from regional.readers.exposure.buildings.mix import (
     read_mix,
     repeats_by_key,
 )
-from regional.readers.exposure.buildings.rows import Entries, class_column, classify, measure_in
+from regional.readers.exposure.buildings.national_mix import NationalMix, read_country
+from regional.readers.exposure.buildings.rows import Entries, class_column, classify, measure_in, wide_label
 from regional.readers.exposure.geo_units import locate, population_column, read_rows
 from regional.readers.exposure.people_and_value import FLOOR_AREA, Quantities, listing
 from regional.readers.exposure.plausibility import question
@@ -66,6 +67,8 @@ class ExposureReader:
         self.settings, self._rows = settings, Quantities(table, settings)
         self._classifier = Classifier(reading, settings, read_mapping(reading, settings), functions)
         self._class_column = None if settings.buildings else class_column(table, settings, self._classifier)
+        self._country = read_country(settings.country) if settings.country else None
+        self._national: NationalMix | None = None
         self._warn_of_shared_columns()
         problems = len(self.log.problems)
         try:
@@ -146,7 +149,12 @@ class ExposureReader:
             mix, classes, spread = self._place_people()
             table = Quantities(mix.entries.table, self.settings) if mix.entries.table and mix.entries.column else None
 
+            own_times = self.settings.given("day", "night", "transit", "indoors") or self.settings.pools
+            by_pager = self._national is not None and not own_times and "periods" not in units.table.metadata
+
             def crowd(column: str, setting: str) -> np.ndarray:
+                if by_pager and self._national:
+                    return self._national.indoors(column, classes, spread.population)
                 if table and table.table.has(column):
                     return spread.crowd(table.present(column, setting))
                 return spread.like_people(units.sum(self._rows.present(column, setting)))
@@ -156,6 +164,11 @@ class ExposureReader:
                 day = table.present(gem["day"], "[exposure] day")
                 if ((mix.entries.amount == 0) & (day > 0)).any():  # workplaces, beside homes
                     own_periods = gem
+            if by_pager:
+                own_periods = {time: time for time in ("night", "day", "transit")}
+                self.log.assume(
+                    "Who is at home, at work or outdoors follows USGS PAGER. Only those indoors are counted."
+                )
             exposure = Exposure(
                 units.frame.assign(population=spread.population),
                 pd.DataFrame(groups, index=units.frame.index).replace("", "(none)"),
@@ -167,6 +180,8 @@ class ExposureReader:
                 self._values(table, spread),
                 self.settings.time_of_day,
                 self._homes(table, classes, spread),
+                self._country,
+                self._national is not None,
             )
         self.reading.opened.append(self._classifier)
         if not self._people_known:
@@ -182,6 +197,13 @@ class ExposureReader:
 
     def _mix(self, population: np.ndarray | None) -> Mix:
         units, table = self.units, self.units.table
+        has_mix = self.settings.buildings or any(self._classifier.knows(wide_label(name)) for name in table.columns)
+        if self._country and population is not None and not (has_mix or self._class_column):
+            if self._classifier.functions is not None:
+                cause = "the national mix is in built-in classes, and the study has its own functions"
+                raise refusal("[exposure] country", cause, "Give [exposure] buildings")
+            self._national = NationalMix.read(self._country, self.settings, units, population, self.log)
+            return self._national.mix()
         if self._class_column is None:
             return read_mix(self.reading, self.settings, units, population, self._classifier)
         self.log.understood["Buildings"] = f'column "{self._class_column}" of {table.name}'
@@ -241,7 +263,7 @@ class ExposureReader:
             raise refusal(
                 "[exposure] people_per_building", f"there is no figure for {some(missing)}", "Add them, or default"
             )
-        if idle := sorted(sizes.keys() - {"DEFAULT", *keys} - TYPES.keys() - set(TYPES.values())):
+        if idle := sorted(sizes.keys() - {"DEFAULT", *keys} - TYPES.keys() - {*TYPES.values(), *WEAK}):
             self.log.warn(f"[exposure] people_per_building: {some(idle)} is no class, and is not used.")
         return np.array([sizes[key] for key in keys])
 

@@ -6,6 +6,7 @@ import shapely
 
 from exposure.soil import CLASS_VS30, PLAUSIBLE_VS30
 from regional.errors import refusal, some
+from regional.readers.exposure import site_terms
 from regional.readers.exposure.geo_units import ID, Units
 from regional.readers.files import coordinates, xml_tree
 from regional.readers.files.access import Reading
@@ -22,8 +23,13 @@ _CLASS = ("soilclass", "siteclass", "nehrp", "nehrpclass", "class", "soil")
 Found = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
-def read_soil(reading: Reading, settings: Soil, units: Units, people: np.ndarray | None) -> np.ndarray:
-    """`people` weights the rows of a gathered unit."""
+def read_soil(
+    reading: Reading, settings: Soil, units: Units, people: np.ndarray | None
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Vs30 and any other site terms. `people` weights the rows of a gathered unit."""
+    terms = site_terms.stated(settings, len(units))
+    first_rows = np.unique(units.of_row, return_index=True)[1]
+    own = {name: values[first_rows] for name, values in site_terms.in_table(units.table).items()}
     key, source = ("[soil] vs30", settings.vs30) if settings.class_ is None else ("[soil] class", settings.class_)
     if not isinstance(source, str):
         reading.log.assume(f"Vs30 is {source:g} m/s everywhere.")
@@ -37,7 +43,9 @@ def read_soil(reading: Reading, settings: Soil, units: Units, people: np.ndarray
         if names_data(source) and reading.ending(source, key) in RASTERS and not settings.class_:
             found = _from_raster(reading, settings, source, units)
         elif names_data(source):
-            found = _from_file(reading, settings, source, key, units)
+            table = _soil_table(reading, settings, source, key)
+            found = _from_file(reading, settings, table, units)
+            own |= _terms_from_file(settings, table, units)
         else:
             found = _from_column(settings, units.table.need("soil", (), source, key), units, people)
         vs30 = _filled(reading, settings, source, units, found)
@@ -51,7 +59,9 @@ def read_soil(reading: Reading, settings: Soil, units: Units, people: np.ndarray
     reading.log.understood["Soil"] = (
         f"{source}: all {len(units):,} units covered, {vs30.min():.0f} to {vs30.max():.0f} m/s; {classes}"
     )
-    return vs30
+    if twice := sorted(terms.keys() & own.keys()):
+        reading.log.warn(f"[soil] {some(twice)} holds for every unit, so the column of that is not used.")
+    return vs30, own | terms
 
 
 def _classes(settings: Soil) -> dict[str, float]:
@@ -121,7 +131,7 @@ def _site_model(reading: Reading, name: str, key: str) -> Table:
     return table
 
 
-def _from_file(reading: Reading, settings: Soil, name: str, key: str, units: Units) -> Found:
+def _soil_table(reading: Reading, settings: Soil, name: str, key: str) -> Table:
     names = _CLASS if settings.class_ else _VS30
     hints = [settings.column] if settings.column else names
     table = (
@@ -129,7 +139,32 @@ def _from_file(reading: Reading, settings: Soil, name: str, key: str, units: Uni
         if reading.ending(name, key) in XML
         else read_table(reading, name, key, settings.layer, hints, "[soil] layer")
     )
-    table.usage.inert = r"z1pt0|z2pt5|vs30_?(measured|type)|backarc|lon.*|lat.*|area.*"  # no built-in model reads these
+    table.usage.inert = r"lon.*|lat.*|area.*"
+    return table
+
+
+def _terms_from_file(settings: Soil, table: Table, units: Units) -> dict[str, np.ndarray]:
+    """Each unit takes those of the nearest point or polygon, or of the row with its id."""
+    if not (by_row := site_terms.in_table(table)):
+        return {}
+    if coordinates.has_shapes(table):
+        shapes = coordinates.shifted(
+            coordinates.read_shapes(table, settings.crs, "[soil] crs"), float(units.points[:, 0].mean())
+        )
+        row = shapely.STRtree(shapes).nearest(shapely.points(units.points))
+    elif table.find(LONGITUDE, first=True):
+        row = coordinates.nearest(units.points, coordinates.read_points(table, settings.crs, "[soil]"))[1]
+    else:
+        ids = table.text(table.need("positions or ids", (key_of(units.id_column or "id"), *ID)))
+        row = pd.Index(ids).get_indexer(units.frame["id"])
+    unknown = {
+        name: np.array([np.nan if values.dtype == float else 0], values.dtype) for name, values in by_row.items()
+    }
+    return {name: np.concatenate([values, unknown[name]])[row] for name, values in by_row.items()}
+
+
+def _from_file(reading: Reading, settings: Soil, table: Table, units: Units) -> Found:
+    names = _CLASS if settings.class_ else _VS30
     values = _values(table, table.need("the soil", names, settings.column, "[soil] column"), settings)
     if coordinates.has_shapes(table):
         shapes = coordinates.shifted(

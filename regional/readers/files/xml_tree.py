@@ -3,6 +3,7 @@
 Reading an attribute or an element's text marks it. Whatever is left unmarked, and is no plain label, is named.
 """
 
+import gc
 import math
 import re
 from collections.abc import Callable, Iterator
@@ -102,8 +103,21 @@ class Document:
             self.log.warn(f"{self.name}: not used, though it may bear on the result: {listed}.")
 
 
-# Called with each finished element and those around it, outermost first. True says that it is dealt with and can go.
-Consumer = Callable[[Node, list[Node]], bool]
+# Called with each finished element and those around it, outermost first. True says that it is dealt with and can go:
+# the consumer then tells the document what it did not use.
+Consumer = Callable[[Node, list[Node], Document], bool]
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Elements form no cycles, and looking for some among millions would take most of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def read_xml(reading: Reading, name: str, key: str, consume: Consumer | None = None) -> Node:
@@ -119,26 +133,27 @@ def read_xml(reading: Reading, name: str, key: str, consume: Consumer | None = N
     pieces: list[str] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        open_nodes[-1].text += "".join(pieces).strip()
-        pieces.clear()
+        if pieces:
+            open_nodes[-1].text += "".join(pieces).strip()
+            pieces.clear()
         open_nodes.append(Node(tag.rpartition("}")[2], attributes, first_line + expat.CurrentLineNumber))
         if len(open_nodes) > deepest:
             limits.check(path.name, "levels of nesting", len(open_nodes) - 1, "Check that it is the right file")
 
     def end(tag: str) -> None:
         node = open_nodes.pop()
-        node.text += "".join(pieces).strip()
-        pieces.clear()
-        if consume is not None and consume(node, open_nodes):
-            document.note_unused(node)
-        else:
+        if pieces:
+            node.text += "".join(pieces).strip()
+            pieces.clear()
+        if consume is None or not consume(node, open_nodes, document):
             open_nodes[-1].children.append(node)
 
     expat.ordered_attributes = False
     expat.StartElementHandler, expat.EndElementHandler, expat.CharacterDataHandler = start, end, pieces.append
-    expat.DefaultHandlerExpand = None
+    expat.DefaultHandlerExpand, expat.buffer_text = None, True
     try:
-        expat.Parse(text.lstrip(), True)
+        with _no_collecting():
+            expat.Parse(text.lstrip(), True)
     except DefusedXmlException:
         remedy = "Remove the DOCTYPE and write the values out"
         raise refusal(path.name, "XML entities are not accepted", remedy) from None

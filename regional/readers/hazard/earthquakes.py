@@ -10,7 +10,7 @@ from regional.errors import Log, refusal, suggest
 from regional.readers.files import xml_tree
 from regional.readers.files.access import Reading
 from regional.readers.files.tables.table import key_of
-from regional.readers.hazard.nrml import read_rupture
+from regional.readers.hazard.nrml.shapes import read_rupture
 from regional.readers.hazard.shakemap import LARGER_TO_MEAN, ShakeMap, read_shakemap
 from regional.readers.hazard.source_from_row import azimuth
 from regional.settings import results
@@ -46,11 +46,18 @@ class Earthquake:
 
 
 def read_earthquake(
-    reading: Reading, settings: results.Earthquake, sources: Sequence[Source], centre: tuple[float, float]
+    reading: Reading,
+    settings: results.Earthquake,
+    sources: Sequence[Source],
+    centre: tuple[float, float],
+    in_intensity: bool = False,
 ) -> Earthquake:
+    """`in_intensity` says that the damage functions are in MMI."""
     key = f'[[earthquake]] "{settings.name}"'
     if settings.shakemap:
         shakemap = read_shakemap(reading, settings.shakemap, settings.uncertainty, key)
+        if in_intensity and shakemap.by_intensity:
+            shakemap = replace(shakemap.by_intensity, by_intensity=shakemap.by_intensity)
         if settings.sigma is not None:
             shakemap = replace(shakemap, sigma=replace(shakemap.sigma, layers={}), stated_sigma=settings.sigma)
         shakemap = _in_mean_component(shakemap, settings, reading.log)
@@ -58,7 +65,7 @@ def read_earthquake(
         if magnitude is None:
             raise refusal(key, "the ShakeMap gives no magnitude", "Add magnitude")
         return Earthquake(settings, magnitude, shakemap=shakemap)
-    region = ""
+    region = settings.region or ""
     with xml_tree.within(key):
         if settings.rupture:
             rupture = read_rupture(reading, settings.rupture, f"{key} rupture")
@@ -73,6 +80,8 @@ def read_earthquake(
 
 
 def _in_mean_component(shakemap: ShakeMap, settings: results.Earthquake, log: Log) -> ShakeMap:
+    if shakemap.by_intensity and shakemap.motion is shakemap.by_intensity.motion and settings.component is None:
+        return shakemap
     if settings.component == "larger":
         log.assume(
             f'The ShakeMap of "{settings.name}" is multiplied by {LARGER_TO_MEAN:g}, '

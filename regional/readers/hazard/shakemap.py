@@ -1,6 +1,6 @@
 """USGS ShakeMap grid.xml: recorded motion at the ground surface, and its uncertainty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,9 @@ from regional.readers.files import xml_tree
 from regional.readers.files.access import Reading
 from regional.readers.files.xml_tree import Node
 from scenarios import imt as imts
-from scenarios.fields.sampler import NO_MOTION
+from scenarios.fields.distance_nodes import NO_MOTION
 from scenarios.geometry import sphere
+from scenarios.gmpe import intensity
 
 _PER_UNIT = {"pctg": 100.0, "%g": 100.0, "g": 1.0, "cms": 1.0, "cm/s": 1.0}
 _INERT_FIELDS = ("LON", "LAT", "MMI", "STDMMI", "URAT", "SVEL", "VS30", "DIST")
@@ -50,6 +51,7 @@ class ShakeMap:
     """`motion` has ln g by measure, and `sigma` whichever standard deviations are given.
 
     `stated_sigma` serves where none is. Its default is the scatter that the published Hazus curves hold.
+    `by_intensity` has the motions that go with its MMI.
     """
 
     magnitude: float | None
@@ -57,6 +59,15 @@ class ShakeMap:
     motion: Grid
     sigma: Grid
     stated_sigma: float = 0.5
+    by_intensity: "ShakeMap | None" = None
+
+    def intensity(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray | None:
+        """Its own MMI, if it has one."""
+        return (
+            None
+            if self.by_intensity is None
+            else intensity.from_motion("PGA", self.by_intensity.ln_motion("PGA", lon, lat))
+        )
 
     def sigma_at(self, imt: str, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """The measure's own, or else the first that is given."""
@@ -88,8 +99,8 @@ def _columns(root: Node) -> tuple[dict[str, np.ndarray], dict[str, str]]:
     return columns, {name: field.get("units").lower().strip() for name, field in fields.items()}
 
 
-def _grids(root: Node, file: str, log: Log) -> tuple[Grid, Grid]:
-    """A motion of 0 or less, or one that is not finite, marks no data."""
+def _grids(root: Node, file: str, log: Log) -> tuple[ShakeMap, ShakeMap]:
+    """By its motions, and by its MMI. A motion of 0 or less, or one that is not finite, marks no data."""
     columns, units = _columns(root)
     lon, column = np.unique(sphere.unwrap(columns["LON"], columns["LON"][0]).round(6), return_inverse=True)
     lat, row = np.unique(columns["LAT"], return_inverse=True)
@@ -124,7 +135,21 @@ def _grids(root: Node, file: str, log: Log) -> tuple[Grid, Grid]:
         motion[imt] = np.log(np.where(layer > 0, layer, np.nan))
     if unused := [name for name in columns if name not in _INERT_FIELDS and not imts.parse(name.removeprefix("STD"))]:
         log.warn(f"{file}: not used, though it may bear on the result: the field {some(unused)}.")
-    return Grid(lon, lat, motion), Grid(lon, lat, sigma)
+    degrees = {name: np.full((len(lat), len(lon)), np.nan) for name in ("MMI", "STDMMI") if name in columns}
+    for name, layer in degrees.items():
+        layer[row, column] = np.where((columns[name] > 0) & np.isfinite(columns[name]), columns[name], np.nan)
+        if (layer > (12 if name == "MMI" else 4)).any():
+            raise ValueError(f"{name} reaches {np.nanmax(layer):g}, which is off the scale. Write 0 for no data")
+    felt = {imt: intensity.ln_motion(imt, degrees["MMI"]) for imt in intensity.MEASURES if "MMI" in degrees}
+    spread = {
+        imt: degrees["STDMMI"] * intensity.ln_motion_per_degree(imt)
+        for imt in intensity.MEASURES
+        if "STDMMI" in degrees
+    }
+    first, second = (
+        ShakeMap(None, None, Grid(lon, lat, a), Grid(lon, lat, b)) for a, b in ((motion, sigma), (felt, spread))
+    )
+    return first, second
 
 
 def _ignore_descriptions(root: Node) -> None:
@@ -142,7 +167,8 @@ def _ignore_descriptions(root: Node) -> None:
 def read_shakemap(reading: Reading, name: str, uncertainty: str | None, key: str) -> ShakeMap:
     root, file = xml_tree.read_xml(reading, name, f"{key} shakemap"), Path(name).name
     with xml_tree.within(file, "Give a ShakeMap grid.xml"):
-        motion, sigma = _grids(root, file, reading.log)
+        recorded, felt = _grids(root, file, reading.log)
+        motion, sigma = recorded.motion, recorded.sigma
         event = root.find("event")
         magnitude = xml_tree.attributes(event, "magnitude")[0] if event and event.get("magnitude") else None
         if magnitude is not None and not 3 <= magnitude <= 9.6:
@@ -153,8 +179,9 @@ def read_shakemap(reading: Reading, name: str, uncertainty: str | None, key: str
     if uncertainty:
         other = xml_tree.read_xml(reading, uncertainty, f"{key} uncertainty")
         with xml_tree.within(Path(uncertainty).name, "Give a ShakeMap uncertainty.xml"):
-            sigma = _grids(other, Path(uncertainty).name, reading.log)[1]
-            if not sigma.layers:
+            sigma, of_intensity = (one.sigma for one in _grids(other, Path(uncertainty).name, reading.log))
+            felt = replace(felt, sigma=of_intensity)
+            if not (sigma.layers or of_intensity.layers):
                 raise ValueError("it has no field such as STDPGA")
             if other.get("event_id") != root.get("event_id") and other.get("event_id") and root.get("event_id"):
                 raise ValueError(f"it is for another earthquake than {file}")
@@ -164,4 +191,11 @@ def read_shakemap(reading: Reading, name: str, uncertainty: str | None, key: str
             reading.log.warn(
                 f"{file} has a PGA of only {at_epicentre:.2g} g at the epicentre. Check whether its units are g."
             )
-    return ShakeMap(magnitude, (place[0], place[1]) if place else None, motion, sigma)
+    epicentre = (place[0], place[1]) if place else None
+    felt = ShakeMap(magnitude, epicentre, felt.motion, felt.sigma if felt.sigma.layers else sigma)
+    if felt.motion.layers and not motion.layers:
+        reading.log.assume(
+            f"{file} has intensity only. The motions are those that go with it, by Worden et al. (2012)."
+        )
+        motion, sigma = felt.motion, felt.sigma
+    return ShakeMap(magnitude, epicentre, motion, sigma, by_intensity=felt if felt.motion.layers else None)

@@ -227,7 +227,7 @@ class SourceBuilder:
 
     def _unscaled(self, record: dict, area_km2: float | None) -> Recurrence | None:
         if "magnitudes" in record:
-            return Recurrence(*(_listed(record.get(key, "")) for key in ("magnitudes", "rates")))
+            return Recurrence(_listed(record.get("magnitudes", "")), _listed(record.get("rates", "")))
         rate, a_value = record.get("rate"), record.get("a_value", np.log10(record["n0"]) if record.get("n0") else None)
         if "event_count" in record:
             if "observed_years" not in record:

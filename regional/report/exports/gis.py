@@ -14,7 +14,7 @@ from exposure.model import Exposure
 from regional.readers.files import coordinates
 from regional.report.canvas import Canvas
 from regional.report.scales import COOL, MEASURES, Scale
-from regional.steps.earthquake import Impact
+from regional.routes.one_earthquake import Impact
 from scenarios.geometry import sphere
 from scenarios.geometry.sphere import Sites
 
@@ -126,7 +126,7 @@ def write_shaking(path: Path, sites: Sites, impact: Impact, canvas: Canvas) -> N
     lon, lat = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(north - step / 2, south, -step))
     units = np.column_stack([sites.lon, sites.lat])
     distance, unit = coordinates.nearest(np.column_stack([lon.ravel(), lat.ravel()]), units)
-    bands = impact.medians.table(Sites(lon.ravel(), lat.ravel(), sites.vs30[unit]))
+    bands = impact.medians.table(Sites(lon.ravel(), lat.ravel(), sites.vs30[unit], sites.terms_at(unit)))
     if impact.quake.rupture is not None:
         bands[distance > max(10.0, 2 * coordinates.spacing_km(units))] = np.nan
     profile = {"driver": "GTiff", "dtype": "float32", "crs": "EPSG:4326", "nodata": np.nan, "compress": "deflate"}

@@ -13,8 +13,8 @@ import numpy as np
 
 from regional.errors import Log
 from regional.risk.curves import Pareto, sampled
+from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged
-from regional.steps.earthquake import Impact
 from regional.steps.findings import Findings
 from regional.study import Study
 from regional.version import __version__
@@ -94,7 +94,12 @@ def _earthquake(impact: Impact) -> dict[str, Any]:
         "deaths": totals["deaths"],
         "casualties": [totals.get(f"severity_{k}") for k in range(1, 5)],
         "range": impact.percentiles,
+        "forecast": impact.forecast and impact.forecast.percentiles,
+        "forecast_mean": impact.toll if impact.forecast else None,
         "chances": impact.chances,
+        "empirical_deaths": impact.empirical,
+        "people_by_intensity": impact.people_by_intensity,
+        "expected_at_least": impact.at_least,
         "totals": totals,
     }
 

@@ -12,8 +12,9 @@ from matplotlib.patheffects import withStroke
 from exposure.model import Exposure
 from regional.report.canvas import Canvas, place_names
 from regional.report.figures.drawing import figure, short
+from regional.report.narrative import odds_sentence
 from regional.report.scales import MEASURES, NO_DATA, Scale
-from regional.steps.earthquake import Impact
+from regional.routes.one_earthquake import Impact
 from regional.wording import figures
 from scenarios.geometry import sphere
 
@@ -148,16 +149,15 @@ def _scale_bar(axes: Any, width_km: float) -> None:
 
 
 def _facts(impact: Impact, canvas: Canvas) -> list[str]:
-    totals, spread = impact.expected, impact.percentiles
+    totals = impact.expected | {"deaths": impact.toll}
     lines = [
-        f"{MEASURES[key][0]}: {figures(totals[key])}"
+        f"{MEASURES[key][0]}: "
+        f"{f'over {figures(impact.at_least[key])}' if key in impact.at_least else figures(totals[key])}"
         for key in ("deaths", "hospital", "displaced", "buildings_collapsed")
         if key in totals
     ]
-    if spread:
-        lines.insert(
-            1, f"Range of deaths, 5th to 95th percentile: {figures(spread['p05'])} to {figures(spread['p95'])}"
-        )
+    if impact.forecast:
+        lines.insert(1, odds_sentence(impact.forecast.percentiles))
     time = "and over the day" if impact.time == "average" else f"at {impact.time}"
     lines += ["", f"Expected figures: means over the scatter of shaking, {time}."]
     lines += [f"Units are summed on a {canvas.cell_km:g} km grid."] if canvas.cell_km else []

@@ -151,8 +151,12 @@ class MapData:
                 if key in (table := impact.by_unit if adds else impact.shaking):
                     values = (canvas.sum if adds else canvas.mean)(table[key].to_numpy())
                     priced = currency and key == "repair_cost"
-                    layer = self._layer(f"{title} ({currency})" if priced else title, [values])
-                    layers.append(layer | {"note": "expected" if adds else "median"})
+                    layer = self._layer(
+                        f"{title} ({currency})" if priced else title,
+                        [values],
+                        scales.INTENSITIES if key == "mmi" else None,
+                    )
+                    layers.append(layer | {"note": "expected" if adds else "median", "blank": "not known"})
             topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
             topic["at"] = positions(self.found, np.array([quake.epicentre]))[0] if quake.epicentre else []
             topics.append(

@@ -157,6 +157,8 @@ def write_page(
     html = environment.get_template("report.html").render(
         today=date.today(),
         headline=narrative.headline(found),
+        first_guess=narrative.first_guess(found),
+        odds_sentence=narrative.odds_sentence,
         answers=narrative.answers(found, tables),
         matrix=route and _risk_matrix(route.today),
         compared=route and _risks_compared(found, route.today, tables),

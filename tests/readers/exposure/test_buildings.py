@@ -68,7 +68,7 @@ def test_what_is_clear_is_mapped_and_the_rest_is_listed_with_its_people(two):
     message = two.refusal(exposure={"buildings": two.write("b.csv", "class,share\nW1,0.5\nYurt,0.3\nC1,0.2\n")})
     assert '"Yurt" (1,200 people)' in message
     assert 'need a height: "C1" (800 people)' in message
-    assert '"Adobe" (1,000 people)' in two.refusal(exposure={"buildings": two.write("b.csv", "W1,Adobe\n0.75,0.25\n")})
+    assert '"Igloo" (1,000 people)' in two.refusal(exposure={"buildings": two.write("b.csv", "W1,Igloo\n0.75,0.25\n")})
     assert "no code level" in two.refusal(exposure={"code_level": None})
 
 
@@ -143,8 +143,8 @@ def test_the_finest_shared_column_joins(two):
 
 
 def test_an_unknown_class_among_the_units_columns_is_listed(two):
-    two.write("units.csv", "lon,lat,vs30,pop_W1,pop_URML,pop_Adobe\n145,-37.8,400,10,20,2600\n")
-    assert '"Adobe" (2,600 people)' in two.refusal(exposure={"buildings": None})
+    two.write("units.csv", "lon,lat,vs30,pop_W1,pop_URML,pop_Igloo\n145,-37.8,400,10,20,2600\n")
+    assert '"Igloo" (2,600 people)' in two.refusal(exposure={"buildings": None})
 
 
 def test_settings_that_would_do_nothing_are_refused(two):

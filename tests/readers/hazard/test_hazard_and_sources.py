@@ -151,8 +151,8 @@ def test_nrml_sources(city, version):
     ).sources
     assert [source.recurrence.rates.sum() for source in sources] == pytest.approx(list(MFDS.values()))
     assert [source.name for source in sources] == ["P", "P (2)", "P (3)", "P (4)"]
-    assert '"Slab": the source type complexFaultSource is not supported' in city.refusal(
-        sources=nrml(city, '<complexFaultSource name="Slab"/>', version)
+    assert '"Slab": the source type volcanoSource is not supported' in city.refusal(
+        sources=nrml(city, '<volcanoSource name="Slab"/>', version)
     )
 
 
@@ -202,4 +202,4 @@ def test_of_segments_with_one_name_the_nearest_breaks(city):
 
 def test_deep_sources_are_flagged(city):
     city.write("zones.csv", "name,lon,lat,max_magnitude,rate,depth_km,bottom_km\nSlab,145,-37.8,7,0.02,80,120\n")
-    assert "deep or subduction sources: Slab" in city.warnings(events={})
+    assert "subducting slab, such as Slab" in city.warnings(events={})

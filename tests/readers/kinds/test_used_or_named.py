@@ -36,7 +36,7 @@ def xml_inputs(city):
     own = recorded(city, vulnerability={"file": "vulnerability.xml"})
     return {
         "sources.xml": (
-            files.source_model(files.FAULT, files.point(145, -38)),
+            files.source_model(files.FAULT, files.CURVED, files.point(145, -38)),
             {"sources": {"file": "sources.xml"}, "hazard": {}},
         ),
         "tree.xml": (files.TREE, {"ground_motion": {"models": None, "logic_tree": "tree.xml"}}),
@@ -61,7 +61,8 @@ def test_an_unknown_number_on_any_element_of_any_xml_input_is_named(city, name):
     assert "not used" not in city.warnings(**changes)
     for start in {match[1]: match for match in re.finditer(r"<([\w:]+)", text)}.values():
         city.write(f"{name}.xml", f'{text[: start.end()]} boost="1.7"{text[start.end() :]}')
-        assert "boost" in city.warnings(**changes), start[1]
+        told = city.refusal if start[1] == "uncertaintyModel" else city.warnings  # there it is a model's option
+        assert "boost" in told(**changes), start[1]
 
 
 def test_an_unknown_numeric_column_of_a_source_table_is_named(city):

@@ -147,18 +147,22 @@ class Classifier:
         gem = None if parsed else from_gem(label, storeys)
         if gem:
             log.assume("GEM taxonomy strings are mapped to Hazus classes by the default table in the input guide.")
-            if storeys is None and not gem_height(label):
+            if storeys is None and not gem_height(label) and gem[0] not in hazus.WEAK:
                 log.warn(
                     "Some GEM strings give no height, and count as low-rise. Name a column with [exposure] storeys."
                 )
         structure, own = parsed or gem or ("", None)
         if not structure:
             raise Unresolved(
-                "unknown building classes", 'Use Hazus types such as "URML", or map them with [exposure] mapping'
+                "unknown building classes", 'Use types such as "URML" or "ADOBE", or map them with [exposure] mapping'
             )
         name = hazus.with_storeys(structure, storeys)
         if name is None:
             raise Unresolved("classes that need a height", "Add L, M or H to them, or a column of storeys")
+        if name in hazus.WEAK:
+            if stated not in ("", "pre"):
+                log.warn(f"{name} has no code levels, so its level is not used. Give the class that it was rebuilt as.")
+            return BuildingClass(name, "pre")
         if parsed and own and stated and own != stated:
             raise Unresolved("classes whose label and column give different code levels", "Keep one of the two")
         level = stated or own or dated or self.settings.code_level

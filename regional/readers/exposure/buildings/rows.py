@@ -143,7 +143,8 @@ def _row_traits(table: Table | None, labels: list[str], settings: Exposure, clas
 
 def classify(entries: Entries, people: np.ndarray, settings: Exposure, classifier: Classifier) -> Classified:
     """Resolve each distinct kind of entry once. Those that give no class are listed with their `people`."""
-    traits = _row_traits(entries.table, entries.labels, settings, classifier)[entries.row]
+    traits = _row_traits(entries.table, entries.labels, settings, classifier)
+    traits = traits[entries.row if entries.table is not None else np.zeros_like(entries.row)]
     kind, kinds = pd.factorize(((entries.label * 256 + traits[:, 0]) * 5 + traits[:, 1]) * 5 + traits[:, 2])
     levels = ("", *hazus.CODE_LEVELS)
     resolved: list[list[tuple[BuildingClass, float]]] = []

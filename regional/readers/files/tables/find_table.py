@@ -39,6 +39,8 @@ def header_row(sample: Sequence[Sequence[Any]]) -> int | None:
     full = [i for i in used if filled[i] + (not rows[i][0] and filled[i] > 1) >= enough] or used
     numeric = max((i for i in full if _has_number(rows[i])), default=0)
     for this, following in itertools.pairwise(full):
+        if all(map(_UNIT.fullmatch, rows[following])):  # the row of units under the headers
+            return this
         prose = following > this + 1 or any(isinstance(cell, str) and cell[:1] == " " for cell in sample[this])
         if not (
             (prose or filled[following] > filled[this]) and following < numeric and not _has_number(rows[following])

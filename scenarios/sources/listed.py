@@ -1,0 +1,85 @@
+"""Sources that list their ruptures one by one, each with its chances of happening."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from scenarios.geometry import sphere
+from scenarios.geometry.ruptures import Ruptures
+from scenarios.sources.base import TERMS_AT_ONCE, Bins, Cells, Remoteness, Source
+from scenarios.sources.recurrence import Recurrence
+
+
+@dataclass(frozen=True)
+class Chances:
+    """`counts[i, k]` is the chance that rupture i happens k times in so many `years`.
+
+    With `shares`, the ruptures exclude each other, and have those weights. Sources with one `group` do so too: each has
+    its `share`. `scale` is the weight of the source in a logic tree.
+    """
+
+    counts: np.ndarray
+    years: float
+    shares: np.ndarray | None = None
+    group: Hashable | None = None
+    share: float = 1.0
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        if (self.counts < 0).any() or (np.abs(self.counts.sum(axis=1) - 1) > 0.002).any():
+            raise ValueError("the probabilities of a rupture do not sum to 1")
+        if not self.years > 0:
+            raise ValueError("the investigation time is not above 0")
+
+    def recurrence(self, magnitudes: np.ndarray) -> Recurrence:
+        """The mean numbers a year."""
+        mean = self.counts @ np.arange(self.counts.shape[1]) * (1 if self.shares is None else self.shares)
+        return Recurrence(magnitudes, mean * self.share * self.scale / self.years)
+
+    def of_exceeding(self, each: np.ndarray) -> np.ndarray:
+        """The chance that some rupture passes each level, from the chance that each does so once it happens."""
+        times = np.arange(self.counts.shape[1])
+        by_rupture = np.einsum("rk,rlk->rl", self.counts, 1 - (1 - each[..., None]) ** times)
+        return 1 - np.prod(1 - by_rupture, axis=0) if self.shares is None else self.shares @ by_rupture
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedSource(Source):
+    """u is a rupture's number. The recurrence has one row for each."""
+
+    listed: Ruptures
+    chances: Chances
+
+    @property
+    def usual_depth_km(self) -> float:
+        return float(self.listed.hypocentre_depth_km.mean())
+
+    def scaled(self, factor: float) -> Self:
+        return replace(super().scaled(factor), chances=replace(self.chances, scale=factor * self.chances.scale))
+
+    def outline(self) -> np.ndarray:
+        lon, lat = self.listed.epicentres()
+        return np.column_stack([sphere.unwrap(lon, lon[0]), lat])
+
+    def distance_km(self, lon: float, lat: float) -> float:
+        return self.listed.surface_distance_km(lon, lat)
+
+    def ruptures(self, magnitude: np.ndarray, place: np.ndarray) -> Ruptures:
+        return self.listed.take(place[:, 0].astype(int))
+
+    def bins(self, remoteness: Remoteness, reach_km: float) -> Bins:
+        assert self.recurrence is not None
+        (lon, lat), count = self.listed.epicentres(), len(self.listed)
+        centre = np.column_stack([np.arange(count) + 0.5, np.zeros(count)])
+        half_km = self.listed.area_km2 / np.maximum(self.listed.width_km, 1e-6) / 2
+        (rows,) = np.nonzero((remoteness(lon, lat) - half_km <= reach_km) & (self.recurrence.rates > 0))
+        cells = Cells(centre, np.zeros_like(centre), np.ones(count), lon, lat)
+        return Bins(cells, rows, self.listed.magnitude[rows], self.recurrence.rates[rows])
+
+    def terms(self, lon: float, lat: float, reach_km: float) -> Iterator[tuple[Ruptures, np.ndarray]]:
+        assert self.recurrence is not None
+        for start in range(0, len(self.listed), TERMS_AT_ONCE):
+            rows = np.arange(start, min(start + TERMS_AT_ONCE, len(self.listed)))
+            yield self.listed.take(rows), self.recurrence.rates[rows]

@@ -1,0 +1,77 @@
+"""Forecast real earthquakes from people, country and shaking alone, and draw them beside their tolls.
+
+Each folder has units.csv, observed.csv, and a study.toml that names its rupture or ShakeMap. The choices here were
+fixed before the first run, and nothing is fitted to these earthquakes.
+"""
+
+import argparse
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import regional
+
+ROOT = Path(__file__).resolve().parent.parent
+SUBDUCTION = {
+    "pedernales_2016": {"Parker2020Interface": 0.5, "BCHydro2016Interface": 0.5},
+    "puebla_2017": {"Parker2020Slab": 0.5, "BCHydro2016Slab": 0.5},
+}
+
+
+def hindcast(folder: Path, more: dict) -> dict:
+    observed, settings = (
+        pd.read_csv(folder / "observed.csv").iloc[0],
+        tomllib.loads((folder / "study.toml").read_text()),
+    )
+    settings["exposure"] = {"units": "units.csv", "country": observed["country"], "time_of_day": observed["period"]}
+    settings["earthquake"][0] |= more
+    if folder.name in SUBDUCTION:
+        settings["ground_motion"] = {"models": SUBDUCTION[folder.name]}
+    quake = regional.run(regional.Study.from_dict(settings, folder)).summary["earthquakes"][0]
+    found = {
+        "buildings": quake["expected"]["deaths"],
+        "pager": quake["empirical_deaths"],
+        "mean": quake["forecast_mean"],
+    }
+    return {"event": settings["name"], "observed": int(observed["observed_deaths"]), **found, **quake["forecast"]}
+
+
+def table_of(folder: Path, **more: float) -> pd.DataFrame:
+    table = pd.DataFrame(hindcast(path.parent, more) for path in sorted(folder.glob("*/observed.csv")))
+    return table.sort_values("observed", ignore_index=True)
+
+
+def draw(table: pd.DataFrame, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure((8, 4.6), layout="constrained")
+    axes, rows = figure.add_subplot(), np.arange(len(table))
+    axes.hlines(rows, table["p05"], table["p95"], color="#9ecae1", linewidth=3, label="90% range")
+    axes.hlines(rows, table["p25"], table["p75"], color="#3182bd", linewidth=8, label="50% range")
+    axes.plot(table["mean"], rows, "|", color="#08306b", markersize=16, markeredgewidth=2, label="Expected")
+    axes.plot(table["pager"], rows, "^", color="#e69f00", label="PAGER empirical")
+    axes.plot(table["observed"], rows, "o", color="black", markeredgecolor="white", markersize=8, label="Observed")
+    axes.set_xscale("symlog", linthresh=1, linscale=0.4)
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.set(yticks=rows, yticklabels=table["event"], xlabel="Deaths", xlim=(-0.2, None))
+    figure.legend(loc="outside upper center", ncols=5, frameon=False, fontsize=9)
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    tables = {"The forecast": table_of(folder), "With empirical_weight = 0": table_of(folder, empirical_weight=0)}
+    for title, table in tables.items():
+        print(f"{title}:\n{table.round(1).to_string()}")
+        for name, (low, high) in {"90%": ("p05", "p95"), "50%": ("p25", "p75")}.items():
+            held, width = table["observed"].between(table[low], table[high]), (table[high] + 1) / (table[low] + 1)
+            print(f"The {name} range holds {held.sum()} of {len(table)}. Its median width is {width.median():,.0f}.")
+    draw(tables["The forecast"], ROOT / "docs" / "hindcasts.png")
+
+
+if __name__ == "__main__":
+    main()
