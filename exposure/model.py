@@ -1,10 +1,12 @@
 """A region's people and buildings, by unit and building class."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from exposure.assets import Assets
 from exposure.classes import BuildingClass
 from exposure.national import Country
 from exposure.uses import is_house
@@ -12,7 +14,7 @@ from exposure.uses import is_house
 
 @dataclass(frozen=True)
 class Period:
-    """People in or beside buildings, shape (units, classes), during a share `weight` of the year."""
+    """People in or beside buildings, by asset, during a share `weight` of the year."""
 
     name: str
     weight: float
@@ -24,11 +26,11 @@ class Period:
 class Exposure:
     """units has id, name, lon, lat, population and area_km2 (NaN if unknown); groups has one column per grouping.
 
-    residents and buildings have shape (units, classes). values has rows of unit and class positions, Hazus
+    residents and buildings are by asset. values has rows of an asset's number, Hazus
     occupancy and replacement value. geometry holds polygons in degrees, with longitudes that do not jump. usual_time
     is the time of day of an earthquake that names none.
 
-    values may also have the structural, nonstructural and contents parts. homes has shape (2, units, classes): the
+    values may also have the structural, nonstructural and contents parts. homes has shape (2, assets): the
     shares of the residents who have a dwelling there, and who live in flats. It is None where the use of buildings is
     unknown. is_first_guess says that the buildings are the country's mix.
     """
@@ -36,6 +38,7 @@ class Exposure:
     units: pd.DataFrame
     groups: pd.DataFrame
     classes: tuple[BuildingClass, ...]
+    assets: Assets
     residents: np.ndarray
     periods: tuple[Period, ...]
     geometry: np.ndarray | None = None
@@ -58,14 +61,29 @@ class Exposure:
 
     @property
     def occupants(self) -> np.ndarray:
-        """The most people that each unit's classes hold, residents or not."""
+        """The most people that each asset holds, residents or not."""
         return np.max([self.residents, *(period.people for period in self.periods_at(None))], axis=0)
 
-    def homes_of(self, c: int) -> np.ndarray:
-        """`homes` of one class. With no uses, everyone has a dwelling, and all but houses are flats."""
+    @cached_property
+    def dwellers(self) -> np.ndarray:
+        """Residents with a dwelling, and those in flats. With no uses, all have one, and all but houses are flats."""
         if self.homes is not None:
-            return self.homes[:, :, c]
-        return np.outer([1.0, not is_house(self.classes[c])], np.ones(len(self.units)))
+            return self.homes * self.residents
+        return np.array(
+            [
+                self.residents,
+                self.residents * np.array([not is_house(one) for one in self.classes])[self.assets.building],
+            ]
+        )
+
+    def worth(self, part: str) -> dict[str, np.ndarray]:
+        """One kind of value by asset, for each occupancy. Empty if the exposure has no such value."""
+        if self.values is None or part not in self.values:
+            return {}
+        return {
+            str(use): np.bincount(rows["asset"], rows[part], len(self.assets))
+            for use, rows in self.values.groupby("occupancy", observed=True)
+        }
 
     def periods_at(self, time: str | None) -> tuple[Period, ...]:
         """The period of that name with all the weight; otherwise every period that has some."""
@@ -74,10 +92,10 @@ class Exposure:
 
     def with_class_factors(self, factors: np.ndarray) -> "Exposure":
         """Each class's people multiplied by a factor, then each unit scaled back to the people that it had."""
+        assets = self.assets
 
         def shifted(people: np.ndarray) -> np.ndarray:
-            scaled = people * factors
-            return scaled * (people.sum(1) / np.maximum(scaled.sum(1), 1e-300))[:, None]
+            return assets.shares(people * factors[assets.building]) * assets.by_unit(people)[assets.unit]
 
         periods = tuple(replace(period, people=shifted(period.people)) for period in self.periods)
         return replace(self, residents=shifted(self.residents), periods=periods)

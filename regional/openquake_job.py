@@ -139,7 +139,7 @@ def _events(job: _Job) -> dict[str, Any]:
 
 
 def _vulnerability(job: _Job) -> dict[str, Any]:
-    functions = [path for kind in _LOSSES[:1] if (path := job.file(f"{kind}_vulnerability_file"))]
+    functions = [path for kind in _LOSSES if (path := job.file(f"{kind}_vulnerability_file"))]
     if functions:
         return {"file": functions if len(functions) > 1 else functions[0]}
     given = job.left.get("consequence_file", "")

@@ -34,6 +34,11 @@ def inner_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     return kernel(function, _nrt=False)
 
 
+def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """An inner kernel whose sums may be taken in lanes. Their order is still the same on every run."""
+    return kernel(function, _nrt=False, fastmath={"nnan", "nsz", "contract", "reassoc"})
+
+
 class _Lanes(types.Type):
     def __init__(self) -> None:
         super().__init__(name="float32x8")

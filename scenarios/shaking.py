@@ -114,8 +114,13 @@ class Shaking:
 
     def medians_and_sigmas(self, imts: Sequence[str], context: Context) -> list[tuple[np.ndarray, Any]]:
         if isinstance(self.model, StagedModel):
-            return self.model.medians_and_sigmas(imts, context)
+            return [(ln_y, np.sqrt(tau * tau + phi * phi)) for ln_y, tau, phi in self.model.all_at_once(imts, context)]
         return list(zip(self.ln_medians(imts, context), (self.model.sigma(imt, context) for imt in imts), strict=True))
+
+    def medians_and_taus(self, imts: Sequence[str], context: Context) -> list[tuple[np.ndarray, Any]]:
+        if isinstance(self.model, StagedModel):
+            return [(ln_y, tau) for ln_y, tau, _ in self.model.all_at_once(imts, context)]
+        return list(zip(self.ln_medians(imts, context), (self.scatter(imt, context)[0] for imt in imts), strict=True))
 
     def ln_medians(self, imts: Sequence[str], context: Context) -> list[np.ndarray]:
         reference = self.model.reference_vs30

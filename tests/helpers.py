@@ -120,7 +120,7 @@ class City:
     def people(self, **changes):
         """Residents by class label."""
         exposure = self.region(**changes).exposure
-        return dict(zip(map(str, exposure.classes), exposure.residents.sum(axis=0), strict=True))
+        return dict(zip(map(str, exposure.classes), exposure.assets.by_class(exposure.residents), strict=True))
 
     def refusal(self, **changes):
         with pytest.raises(regional.InputError) as caught:

@@ -181,7 +181,9 @@ FATALITY_STATES = ("killed",)
 
 @dataclass(frozen=True)
 class UserFragility(Fragility):
-    """The user's curves by name. Fatality functions are curves with the single state in `FATALITY_STATES`."""
+    """The user's curves by name. Functions of deaths or other losses are curves with the single state in
+    `FATALITY_STATES`.
+    """
 
     curves: Mapping[str, Curve]
     states: tuple[str, ...]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, linprog, milp
 
 # A constraint: weights . x >= least.
 Cut = tuple[np.ndarray, float]
@@ -21,6 +21,16 @@ class Selection:
 
 
 @dataclass(frozen=True)
+class Relaxed:
+    """Any plan that meets the cuts costs at least `cost` plus, for each group, the regret of what it chooses there."""
+
+    x: np.ndarray
+    cost: float
+    regret: np.ndarray
+    regret_of_none: np.ndarray
+
+
+@dataclass(frozen=True)
 class Candidates:
     """Cost and annual lives saved of each retrofit. Those in one `group` treat the same buildings."""
 
@@ -31,7 +41,7 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.cost)
 
-    def minimise(self, objective: np.ndarray, cuts: Sequence[Cut], gap: float, whole: bool = True) -> OptimizeResult:
+    def minimise(self, objective: np.ndarray, cuts: Sequence[Cut], gap: float) -> OptimizeResult:
         """The solver's result, with `x` None if it found nothing. The node limit keeps it quick and repeatable."""
         scale = np.abs(objective).max() / 1e4 or 1.0
         one_each = sparse.csr_array((np.ones(len(self)), (self.group, np.arange(len(self)))))
@@ -43,12 +53,29 @@ class Candidates:
         result = milp(
             objective / scale,
             constraints=constraints,
-            integrality=np.full(len(self), int(whole)),
+            integrality=np.ones(len(self)),
             bounds=Bounds(0, 1),
             options={"mip_rel_gap": gap, "node_limit": 20_000 if gap == 0 else 200},
         )
         result.bound = (result.get("mip_dual_bound") or result.fun or 0.0) * scale
         return result
+
+    def relaxed(self, cuts: Sequence[Cut]) -> Relaxed | None:
+        """The least cost with fractions of retrofits allowed. None if the cuts cannot be met."""
+        scale, count = np.abs(self.cost).max() / 1e4 or 1.0, len(self)
+        weights, least = np.reshape([cut[0] for cut in cuts], (-1, count)), np.array([cut[1] for cut in cuts])
+        size = np.maximum(np.abs(weights).max(axis=1, initial=0), 1e-300)
+        one_each = sparse.csr_array((np.ones(count), (self.group, np.arange(count))))
+        rows = sparse.vstack([sparse.csr_array(-weights / size[:, None]), one_each])
+        result = linprog(self.cost / scale, rows, np.append(-least / size, np.ones(one_each.shape[0])))
+        if result.status == 2:
+            return None
+        solved = result.status == 0
+        prices = np.maximum(-result.ineqlin.marginals[: len(cuts)], 0) * scale / size if solved else np.zeros(len(cuts))
+        reduced, best = self.cost - prices @ weights, np.zeros(one_each.shape[0])
+        np.minimum.at(best, self.group, reduced)
+        x = result.x if solved else np.zeros(count)
+        return Relaxed(x, float(prices @ least + best.sum()), reduced - best[self.group], -best[self.group])
 
     def best_in_each_group(self, value: np.ndarray) -> np.ndarray:
         """Choose each group's candidate of most value, if it has any."""

@@ -10,8 +10,8 @@ from functools import cache
 from typing import Any
 
 from regional.errors import refusal
-from regional.risk.simulation import Job
-from regional.risk.tally import Tally
+from regional.risk.counting.simulation import Job
+from regional.risk.counting.tally import Tally
 
 PATIENCE_S = 30.0  # for a lost worker to come back
 _REMEDY = "Install this version of regional-risk on every machine, and restart them"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from regional.risk.tally import Tally
+from regional.risk.counting.tally import Tally
 
 
 class StoredBlocks:

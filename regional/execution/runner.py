@@ -14,8 +14,8 @@ import numpy as np
 
 from regional.execution.cluster import Cluster
 from regional.execution.resume import StoredBlocks
-from regional.risk.simulation import Job
-from regional.risk.tally import Tally
+from regional.risk.counting.simulation import Job
+from regional.risk.counting.tally import Tally
 
 # Called with a step's name, the parts of it that are done, and their number.
 Progress = Callable[[str, int, int], None]

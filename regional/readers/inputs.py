@@ -120,7 +120,11 @@ def _read_region(reading: Reading, inputs: Inputs, classes_known: bool) -> None:
     study, fragility = inputs.study, inputs.vulnerability.fragility
     if study.exposure is None:
         return
-    reader = ExposureReader(reading, study.exposure, fragility.curves if isinstance(fragility, UserFragility) else None)
+    functions = None
+    if isinstance(fragility, UserFragility):  # a class needs a function in every file
+        others = inputs.vulnerability.loss_functions.values()
+        functions = {name: None for name in fragility.curves if all(name in one.curves for one in others)}
+    reader = ExposureReader(reading, study.exposure, functions)
     vs30, terms = None, dict[str, np.ndarray]()
     if study.soil:
         with reading.log.collecting():

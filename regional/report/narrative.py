@@ -1,5 +1,7 @@
 """The first screen's answers in plain words: is it tolerable, how sure, what drives it, and what to do."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from regional.risk.logic_tree import Tree
 from regional.routes.comparison import widest_gap
 from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged, Route
+from regional.steps.decisions.plan import Plan
 from regional.steps.findings import Findings
 from regional.wording import ZONE_NAMES, chance, counted, figures, large, level_name, multiple, once_in, percent
 
@@ -19,6 +22,7 @@ _MEANING = {
 _UNCONFIRMED = "this method can be far out, so confirm it from sources with rates"
 _IN_A_SENTENCE = {"acceptable": "acceptable", "alarp": "ALARP", "unacceptable": "unacceptable"}
 _NOT_ASSESSED = "The uncertainty of the inputs was not assessed. It can move the deaths several times, up or down."
+NO_DEATHS = "This study has no functions for deaths, so it gives losses and no verdict."
 UNKNOWNS = {
     "ground_motion_model": "the choice of ground-motion model",
     "source_model": "where and how often earthquakes happen",
@@ -26,7 +30,6 @@ UNKNOWNS = {
     "fragility": "how much buildings of one class differ in strength",
     "toll": "the building stock and how deadly its collapses are",
 }
-_WORTH = {True: ", which is worth the cost", False: ", which is not worth the cost in lives alone"}
 
 
 def _listed(items: list[str]) -> str:
@@ -55,6 +58,8 @@ def headline(found: Findings) -> str:
         return f"No verdict from the scenarios: {why}."
     if found.published:
         return f"{found.published[0].name} (a published curve). {verdict_sentence(found.published[0])}"
+    if not found.inputs.vulnerability.has_deaths:
+        return NO_DEATHS
     if found.impacts:
         return toll_sentence(max(found.impacts, key=lambda impact: impact.expected["deaths"]))
     return "This study computes no F-N curve, so it gives no verdict on societal risk."
@@ -62,6 +67,8 @@ def headline(found: Findings) -> str:
 
 def toll_sentence(impact: Impact) -> str:
     name = f"{impact.name}, magnitude {impact.quake.magnitude:.1f}"
+    if np.isnan(impact.toll):
+        return f"{name}. {NO_DEATHS}"
     odds = impact.forecast.percentiles if impact.forecast else None
     if max(impact.toll, odds["p95"] if odds else 0) < 0.5:
         return f"{name}, would most likely kill nobody here."
@@ -199,44 +206,83 @@ def _drivers(found: Findings, tables: dict[str, pd.DataFrame]) -> list[str]:
 
 
 def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> list[str]:
-    zone, sentences = route.today.verdict.zone, []
+    """What pays comes first."""
+    zone, paying, others = route.today.verdict.zone, list[str](), list[str]()
 
     def money(amount: float) -> str:
         return f"{large(amount)} {found.inputs.study.economics.currency}".strip()
 
-    if zone == "unacceptable":
-        level = route.lowest_alarp_level
-        sentences.append(
-            "The risk must be reduced." + (f" Buildings at {level_name(level)} would reach ALARP." if level else "")
-        )
-        if level is None and len(route.curves) > 1:
-            sentences.append("No code level that was run reaches ALARP.")
-    else:
-        sentences.append(
-            "Reduce the risk wherever the cost is not out of proportion."
-            if zone == "alarp"
-            else "Keep the risk under review."
-        )
     described = dict(tables["classes"][["building_class", "description"]].to_numpy()) if found.plans else {}
     for plan in (plan for plan in found.plans if plan.facts["retrofits"]):
         facts, first = plan.facts, plan.work.iloc[0]
-        if plan.goal == "budget":
-            sentences.append(
-                f"The best use of {money(facts['cost'])} saves {figures(facts['lives_saved_per_year'])} lives a year"
-                f"{_WORTH.get(facts['pays'], '')}. It starts with {described[first['building_class']]} in "
-                f"{first['district']}."
-            )
-        elif not facts["reaches_line"]:
-            sentences.append(f"No retrofit plan found reaches ALARP; the nearest costs {money(facts['cost'])}.")
-        else:
-            check = "" if plan.confirmed.verdict.zone != "unacceptable" else ", though it just misses on fresh events"
-            sentences.append(f"The cheapest plan found that reaches ALARP costs {money(facts['cost'])}{check}.")
-    if "options" in tables and len(useful := tables["options"][tables["options"]["lives_saved_per_year"] > 0]):
-        best = useful.loc[useful["cost_per_life"].idxmin()]
-        worth = _WORTH.get(best["pays"], "")
-        sentences.append(
-            f"The best-value option is “{best['name']}”, at {money(best['cost_per_life'])} for each life saved{worth}."
+        start, lives = (
+            f"{described[first['building_class']]} in {first['district']}",
+            figures(facts["lives_saved_per_year"]),
         )
+        if plan.goal == "benefit":
+            returns = f", return {money(facts['benefit'])}" if facts["benefit"] else ""
+            paying.append(
+                f"Retrofits that pay cost {money(facts['cost'])}{returns} and save {lives} lives a year. "
+                f"Start with {start}."
+            )
+        elif plan.goal == "budget" and not paying:
+            sentence = (
+                f"The best use of {money(facts['cost'])} saves {lives} lives a year{_worth(facts)}. "
+                f"It starts with {start}."
+            )
+            (paying if facts["pays"] else others).append(sentence)
+        elif plan.goal == "alarp":
+            others.append(_line_sentence(plan, money(facts["cost"])))
+    if "options" in tables and len(useful := tables["options"][tables["options"]["lives_saved_per_year"] > 0]):
+        pays = useful[useful["pays"].eq(True)]
+        best = (
+            pays.loc[(pays["benefit"].fillna(0) - pays["cost"]).idxmax()]
+            if len(pays)
+            else useful.loc[useful["cost_per_life"].idxmin()]
+        )
+        if len(pays):
+            paying.append(f"The option that pays most is “{best['name']}”, for {money(best['cost'])}.")
+        elif not paying:
+            others.append(
+                f"The best-value option is “{best['name']}”, at {money(best['cost_per_life'])} for each life "
+                f"saved{_worth(best)}."
+            )
+    sentences = [*paying, *_duty(route), *others]
     if found.plans or "options" in tables:
         return [*sentences, "The costs are assumptions."]
     return [*sentences, "No treatment was costed in this study."] if zone != "acceptable" else sentences
+
+
+def _worth(facts: Any) -> str:
+    if facts["pays"] is None:
+        return ""
+    alone = "" if "benefit_repairs" in facts else " in lives alone"
+    return ", which is worth the cost" if facts["pays"] else f", which is not worth the cost{alone}"
+
+
+def _line_sentence(plan: Plan, cost: str) -> str:
+    target, confirmed = plan.facts["target"], plan.confirmed.verdict
+    line = "ALARP" if target == 1 else f"{percent(target)} of the limit"
+    if not plan.facts["reaches_line"]:
+        return f"No retrofit plan found reaches {line}; the nearest costs {cost}."
+    missed = confirmed.zone == "unacceptable" or confirmed.max_ratio > target
+    return (
+        f"The cheapest plan found that reaches {line} costs "
+        f"{cost}{', though it just misses on fresh events' if missed else ''}."
+    )
+
+
+def _duty(route: Route) -> list[str]:
+    zone, level = route.today.verdict.zone, route.lowest_alarp_level
+    if zone != "unacceptable":
+        return [
+            "Reduce the risk wherever the cost is not out of proportion."
+            if zone == "alarp"
+            else "Keep the risk under review."
+        ]
+    if level:
+        return [f"The risk must be reduced. Buildings at {level_name(level)} would reach ALARP."]
+    return [
+        "The risk must be reduced.",
+        *(["No code level that was run reaches ALARP."] if len(route.curves) > 1 else []),
+    ]

@@ -15,6 +15,7 @@ ZONE_COLOURS = {"acceptable": "#74b9e7", "alarp": "#f7e27a", "unacceptable": "#b
 ZONE_TINTS = {"acceptable": "#e6f2fb", "alarp": "#fdf6d0", "unacceptable": "#f8dfd3"}
 NO_DATA = "#d9d9d9"
 
+LOSSES = {"injured": "People injured", "displaced": "People who lose their homes", "repair_cost": "Repair cost"}
 # The measures of an earthquake that are mapped: their titles, and whether they add up over units.
 MEASURES = {
     "death_rate": ("Deaths per 100,000 residents", False),

@@ -58,6 +58,8 @@ def unit_table(found: Findings) -> pd.DataFrame:
     route = found.mapped
     frame["annual_deaths"] = route.by_unit[:, 0] if route and route.by_unit is not None else np.nan
     frame["individual_risk"] = _per_person(frame["annual_deaths"], frame["population"])
+    for name, loss in found.losses.items():
+        frame[f"annual_{name}"] = loss.by_unit
     for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
         frame[f"expected_deaths_{slug}"] = impact.by_unit["deaths"]
         frame[f"deaths_{slug}"] = impact.median_by_unit["deaths"]
@@ -77,7 +79,7 @@ def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
     names = slugs(impact.name for impact in found.impacts)
     deaths = [f"{kind}_{slug}" for slug in names for kind in ("expected_deaths", "deaths")]
     annual = ["annual_deaths"] if route else []
-    frame = by_group(found, units[["population", *annual, *deaths]])
+    frame = by_group(found, units[["population", *annual, *deaths, *(f"annual_{name}" for name in found.losses)]])
     if route:
         frame.insert(4, "individual_risk", _per_person(frame["annual_deaths"], frame["population"]))
         first = frame["group_by"] == found.exposure.groups.columns[0]
@@ -94,7 +96,7 @@ def class_table(found: Findings, measures: pd.DataFrame) -> pd.DataFrame:
     exposure = found.exposure
     names = {"building_class": map(str, exposure.classes), "description": (one.description for one in exposure.classes)}
     frame = pd.DataFrame({key: list(values) for key, values in names.items()}).assign(
-        population=exposure.residents.sum(axis=0)
+        population=exposure.assets.by_class(exposure.residents)
     )
     return pd.concat([frame, measures], axis=1).sort_values(measures.columns[0], ascending=False, ignore_index=True)
 
@@ -163,8 +165,11 @@ def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
     tables["units"] = unit_table(found)
     if grouped:
         tables["groups"] = group_table(found, tables["units"])
+    annual = {f"annual_{name}": loss.by_class for name, loss in found.losses.items()}
     if found.mapped and found.mapped.by_class is not None:
-        tables["classes"] = class_table(found, pd.DataFrame({"annual_deaths": found.mapped.by_class[:, 0].sum(axis=0)}))
+        annual = {"annual_deaths": found.mapped.by_class[:, 0].sum(axis=0)} | annual
+    if annual:
+        tables["classes"] = class_table(found, pd.DataFrame(annual))
     for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
         by_unit = _both(impact.by_unit, impact.median_by_unit)
         tables[f"earthquakes/{slug}/units"] = pd.concat([_identity(found), impact.shaking, by_unit], axis=1)

@@ -41,6 +41,7 @@ def _write_report(
             "individual_risk",
             *(f"expected_deaths_{slug}" for slug in names),
             "annual_deaths",
+            *(f"annual_{name}" for name in found.losses),
             "population",
             "vs30",
         ]

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from exposure.assets import Assets
 from exposure.model import Period
 from regional.risk.whole_deaths import GROUPS, SINGLE_DEATHS, TollChances
 
@@ -46,13 +47,17 @@ class BuildingSizes:
     people: np.ndarray
 
     @classmethod
-    def of(cls, periods: Sequence[Period], buildings: np.ndarray, place_of_unit: np.ndarray) -> "BuildingSizes":
-        """`buildings` has their number by unit and class. People in no counted building die singly."""
-        shape = (int(place_of_unit.max()) + 1, buildings.shape[1], int(np.log(MOST_PEOPLE) / np.log(_SIZE_STEP)) + 1)
+    def of(
+        cls, assets: Assets, periods: Sequence[Period], buildings: np.ndarray, place_of_unit: np.ndarray
+    ) -> "BuildingSizes":
+        """`buildings` has their number by asset. People in no counted building die singly."""
+        shape = (int(place_of_unit.max()) + 1, assets.shape[1], int(np.log(MOST_PEOPLE) / np.log(_SIZE_STEP)) + 1)
         people, count = np.zeros((2, int(np.prod(shape))))
         for period in periods:
-            unit, building = np.nonzero(period.people)
-            present, number = period.people[unit, building], buildings[unit, building]
+            (rows,) = np.nonzero(period.people)
+            unit, building, present, number = (
+                one[rows] for one in (assets.unit, assets.building, period.people, buildings)
+            )
             size = np.clip(present / np.where(number > 0, number, np.inf), 1, MOST_PEOPLE)
             step = (np.log(size) / np.log(_SIZE_STEP) + 1e-9).astype(int)
             cell = np.ravel_multi_index((place_of_unit[unit], building, step), shape)

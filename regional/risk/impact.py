@@ -1,6 +1,8 @@
 """What one earthquake does: casualties, damage, homes lost and repair cost, by unit and by class."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,8 +10,18 @@ import pandas as pd
 from exposure.classes import BuildingClass
 from exposure.model import Exposure, Period
 from regional.damage.casualties import OUTCOMES
+from regional.damage.fragility import Fragility, UserFragility
 from regional.damage.vulnerability import Vulnerability
-from regional.risk.scatter import MedianField
+from regional.risk.losses import own_functions
+from regional.risk.scatter import MedianField, Outcomes
+
+
+@dataclass(frozen=True)
+class _Values:
+    """By asset: what damage states cost, for each occupancy; and what the user's own loss functions apply to."""
+
+    by_use: dict[str, np.ndarray]
+    own: dict[str, tuple[UserFragility, np.ndarray]]
 
 
 def assess_impact(
@@ -25,16 +37,19 @@ def assess_impact(
     """
     by_unit: dict[str, np.ndarray] = {}
     by_class: dict[str, np.ndarray] = {}
-    given = []
+    whole = exposure.worth("value")
+    by_use = whole if vulnerability.is_hazus else exposure.worth("structural") or whole
+    given, values = [], _Values(by_use, own_functions(exposure, vulnerability))
     for c in range(len(exposure.classes)):
-        units, measures = _of_class(exposure, c, periods, vulnerability, fields)
+        units, measures = _of_class(exposure, c, periods, vulnerability, fields, values)
         given.append((units, set(measures)))
-        for name, values in measures.items():
-            by_unit.setdefault(name, np.zeros(len(exposure.units)))[units] += values
-            by_class.setdefault(name, np.zeros(len(exposure.classes)))[c] = values.sum()
+        for name, lost in measures.items():
+            by_unit.setdefault(name, np.zeros(len(exposure.units)))[units] += lost
+            by_class.setdefault(name, np.zeros(len(exposure.classes)))[c] = lost.sum()
     for c, (units, names) in enumerate(given):
-        for name in by_unit.keys() - names if len(units) else ():
-            by_unit[name][units] = by_class[name][c] = np.nan
+        held = units[exposure.occupants[exposure.assets.of_class[c]] > 0] if names != by_unit.keys() else units
+        for name in by_unit.keys() - names if len(held) else ():
+            by_unit[name][held] = by_class[name][c] = np.nan
     return pd.DataFrame(by_unit), pd.DataFrame(by_class)
 
 
@@ -44,52 +59,44 @@ def _of_class(
     periods: Sequence[Period],
     vulnerability: Vulnerability,
     fields: Sequence[tuple[float, MedianField]],
+    values: _Values,
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The units that have a class, and what it suffers in each."""
-    building, fragility = exposure.classes[c], vulnerability.fragility
-    worth = _worth(exposure, c, whole=vulnerability.is_hazus) if vulnerability.has_repair_costs([building]) else None
-    counts = [] if exposure.buildings is None else [exposure.buildings[:, c]]
-    held = [exposure.residents[:, c], *(period.people[:, c] for period in periods), *counts, *(worth or {}).values()]
-    units = np.flatnonzero(np.any(held, axis=0))
+    building, fragility, rows = exposure.classes[c], vulnerability.fragility, exposure.assets.of_class[c]
+    units, priced = exposure.assets.unit[rows], vulnerability.has_repair_costs([building]) and bool(values.by_use)
+    worth = {use: value[rows] for use, value in values.by_use.items() if priced and value[rows].any()}
+
+    def mean(model: Fragility, outcomes: Outcomes) -> np.ndarray:
+        return np.sum([weight * field.mean(model, building, outcomes, units) for weight, field in fields], axis=0)
 
     def outcomes(response: np.ndarray) -> np.ndarray:
-        repairs = [vulnerability.repair_ratios(building, response, occupancy) for occupancy in worth or ()]
+        repairs = [vulnerability.repair_ratios(building, response, occupancy) for occupancy in worth]
         return np.concatenate([fragility.probabilities(building, response), *repairs], axis=-1)
 
-    means = np.sum([weight * field.mean(fragility, building, outcomes, units) for weight, field in fields], axis=0)
-    states, repairs = np.split(means, [len(fragility.states)], axis=1)
-    measures = _casualties(vulnerability, building, states, [(p, p.people[units, c]) for p in periods])
+    states, repairs = np.split(mean(fragility, outcomes), [len(fragility.states)], axis=1)
+    measures = _casualties(vulnerability, building, states, [(p, p.people[rows]) for p in periods])
+    if not vulnerability.has_deaths:
+        measures = {"deaths": np.full(len(rows), np.nan)}
     if building.is_weak and exposure.buildings is not None:
-        measures["buildings_collapsed"] = exposure.buildings[units, c] * states[:, -1]
+        measures["buildings_collapsed"] = exposure.buildings[rows] * states[:, -1]
     if vulnerability.has_damage_states and not building.is_weak:
-        complete = vulnerability.complete_among(states)
-        housed, in_flats = exposure.homes_of(c)[:, units]
-        lost = housed * complete
+        complete, (housed, in_flats) = vulnerability.complete_among(states), exposure.dwellers[:, rows]
+        measures["displaced"] = housed * complete
         if vulnerability.is_hazus:
-            lost = lost + in_flats * vulnerability.uninhabitable_extensive * states[:, 2]
-        measures["displaced"] = exposure.residents[units, c] * lost
+            measures["displaced"] += in_flats * vulnerability.uninhabitable_extensive * states[:, 2]
         if exposure.buildings is not None:
-            measures |= _buildings(vulnerability, states, complete, exposure.buildings[units, c])
-    if worth is not None:
-        cost = np.zeros((len(units), 2))
-        for k, value in enumerate(worth.values()):
-            cost += repairs[:, 2 * k : 2 * k + 2] * value[units, None]
-        measures |= {"repair_cost": cost.sum(axis=1), "repair_structural": cost[:, 0]}
-        measures["repair_nonstructural"] = cost[:, 1]
-    return units, measures
-
-
-def _worth(exposure: Exposure, c: int, whole: bool) -> dict[str, np.ndarray] | None:
-    """A class's value in each unit, by occupancy: the whole building's, or else the structure's where that is given."""
-    if exposure.values is None:
-        return None
-    own = exposure.values[exposure.values["class"] == c]
-    return {
-        str(occupancy): np.bincount(
-            rows["unit"], rows["value" if whole or "structural" not in rows else "structural"], len(exposure.units)
+            measures |= _buildings(vulnerability, states, complete, exposure.buildings[rows])
+    costs = {}
+    if priced:
+        cost = sum(
+            (repairs[:, 2 * k : 2 * k + 2] * value[:, None] for k, value in enumerate(worth.values())),
+            np.zeros((len(units), 2)),
         )
-        for occupancy, rows in own.groupby("occupancy")
-    }
+        costs = {"repair_structural": cost[:, 0], "repair_nonstructural": cost[:, 1]}
+    for kind, (functions, amounts) in values.own.items():
+        lost = mean(functions, partial(functions.probabilities, building))[:, 0] * amounts[rows]
+        (measures if kind == "homeless" else costs)["displaced" if kind == "homeless" else f"repair_{kind}"] = lost
+    return units, measures | ({"repair_cost": np.sum(list(costs.values()), axis=0)} | costs if costs else {})
 
 
 def _casualties(

@@ -11,7 +11,7 @@ import numpy as np
 
 from exposure.classes import BuildingClass
 from regional.damage.fragility import Fragility
-from regional.risk.kernel import motion_grid, padded
+from regional.risk.counting.kernel import motion_grid, padded
 from scenarios.compiled import LANES, inner_kernel, load, multiply_add, splat, store
 from scenarios.fields import correlation, quadrature
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log
+from regional.risk.counting.tally import Tally
 from regional.risk.criteria import Criteria
 from regional.risk.curves import WholeCurve
 from regional.risk.fit import FREE, Fit, FitChoices, fit_curve, trusted_period
 from regional.risk.logic_tree import ModelChoices, Tolls
 from regional.risk.region import Region
-from regional.risk.tally import Tally
 from regional.risk.whole_deaths import TollChances
 from regional.routes.outcomes import Judged, Route, district_criteria
 from regional.routes.stocks import Stocks

@@ -13,8 +13,8 @@ from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log, refusal, some, suggest
 from regional.readers.files import limits
 from regional.readers.files.tables.table import key_of
-from regional.risk.kernel import Stock
-from regional.risk.tally import Layout, Move, Treatment
+from regional.risk.counting.kernel import Stock
+from regional.risk.counting.tally import Layout, Move, Treatment
 from regional.routes.stocks import PricedOption, Stocks
 from regional.settings.decisions import Option, Retrofit
 from regional.study import Study
@@ -132,7 +132,7 @@ class _Retrofits:
         return tuple(after(one) if pick else one for one, pick in zip(classes, chosen, strict=True))
 
     def _prices(self, retrofit: Retrofit, key: str) -> np.ndarray:
-        """The cost of retrofitting everything, shape (units, classes)."""
+        """The cost of retrofitting everything, by asset."""
         exposure = self.exposure
         cost = exposure.occupants * (retrofit.cost_per_person or 0.0)
         if retrofit.cost_per_building is not None:
@@ -147,7 +147,7 @@ class _Retrofits:
             if exposure.values is None:
                 raise refusal(key, "the exposure has no values", "Give [exposure] value, or use cost_per_person")
             values = exposure.values
-            np.add.at(cost, (values["unit"], values["class"]), values["value"] * retrofit.cost_share_of_value)
+            np.add.at(cost, values["asset"], values["value"] * retrofit.cost_share_of_value)
         if retrofit.cost_per_building or retrofit.cost_share_of_value:
             free = exposure.occupants[cost == 0].sum()
             if free > 0:
@@ -173,8 +173,9 @@ class _Retrofits:
         if option.given("to", "code_level"):
             stock = self._retrofitted(option, key)
             share = option.share * self._changed(stock, key)
-            cost += float(self._prices(option, key)[mask].sum(axis=0) @ share)
-            people = float(self.exposure.occupants[mask].sum(axis=0) @ share)
+            moved = mask[self.exposure.assets.unit] * share[self.exposure.assets.building]
+            cost += float(self._prices(option, key) @ moved)
+            people = float(self.exposure.occupants @ moved)
             moves = (Move(stocks.index(stock), np.outer(mask[first_of_zone], share)),)
         stocks.options.append(PricedOption(option, cost, people))
         return moves
@@ -183,8 +184,8 @@ class _Retrofits:
         key = f'[[plan.measure]] "{measure.name}"'
         stock = self._retrofitted(measure, key)
         people, cost = (
-            pd.DataFrame(matrix).groupby(district).sum().to_numpy()
-            for matrix in (self.exposure.occupants, self._prices(measure, key))
+            self.exposure.assets.by_group(amounts, district)
+            for amounts in (self.exposure.occupants, self._prices(measure, key))
         )
         where, building = np.nonzero((people > 0) & self._changed(stock, key))
         columns = {"district": where, "class": building, "stock": stocks.index(stock), "measure": measure.name}

@@ -15,10 +15,10 @@ from regional.execution.runner import Runner
 from regional.readers.exposure.times_of_day import period_name
 from regional.readers.hazard.earthquakes import Earthquake
 from regional.readers.vulnerability.assemble import with_pga_curves
+from regional.risk.counting.simulation import Fields, Job, RuptureFields, ScatteredField
 from regional.risk.impact import assess_impact
 from regional.risk.region import Region
 from regional.risk.scatter import MedianField, ScatteredShaking
-from regional.risk.simulation import Fields, Job, RuptureFields, ScatteredField
 from regional.routes.sampling import models_for, with_sampled_betas
 from regional.routes.stocks import Stocks, Variant
 from regional.wording import figures, percent
@@ -66,7 +66,11 @@ class Impact:
     @property
     def at_least(self) -> dict[str, float]:
         """For each missing total, the part of the classes that give one."""
-        return {name: float(self.by_class[name].sum()) for name, total in self.expected.items() if np.isnan(total)}
+        return {
+            name: float(self.by_class[name].sum())
+            for name, total in self.expected.items()
+            if np.isnan(total) and self.by_class[name].notna().any()
+        }
 
     @property
     def toll(self) -> float:
@@ -212,7 +216,11 @@ def impact_of(
                 log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
             for phrase in shaking.outside_range(quake.rupture.magnitude, distance, np.empty(0)):
                 log.warn(f'{shaking.model.name} is used outside its range for "{quake.settings.name}": {phrase}.')
-    sampled_tolls = _sample(medians, fields[0][1], region, sampled, periods, runner) if quake.settings.samples else None
+    sampled_tolls = (
+        _sample(medians, fields[0][1], region, sampled, periods, runner)
+        if quake.settings.samples and vulnerability.has_deaths
+        else None
+    )
     time = periods[0].name if len(periods) == 1 else "average"
     shaking_table = medians.table(region.sites)
     by_intensity, empirical = _by_intensity(shaking_table, region)
@@ -305,7 +313,7 @@ def _sample(
         model = rng.choice(len(medians.models.models), count, p=medians.models.weights_for(quake.region))
         sampler = FieldSampler(sites, medians.models.models, imts, residuals)
         fields = RuptureFields(
-            sampler, quake.rupture.take(np.zeros(count, int)), model, rng.standard_normal((count, len(imts)))
+            [sampler], quake.rupture.take(np.zeros(count, int)), model, rng.standard_normal((count, len(imts)))
         )
     if fitted().wide_weight and (wide := vulnerability.widened()):
         stocks.variants = (Variant(wide, 1.0),)

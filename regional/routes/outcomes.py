@@ -110,7 +110,7 @@ class Scenarios(Protocol):
 
 def district_criteria(region: Region, criteria: Criteria, district_of_unit: np.ndarray) -> list[Criteria]:
     """For each district's residents, or its people averaged over the day where those are more."""
-    present = sum(period.weight * period.people.sum(axis=1) for period in region.exposure.periods)
+    present = sum(period.weight * region.exposure.assets.by_unit(period.people) for period in region.exposure.periods)
     people = np.maximum(np.bincount(district_of_unit, region.people), np.bincount(district_of_unit, present))
     people *= criteria.population / region.people.sum()
     return [criteria.for_part(max(float(count), _NO_PEOPLE)) for count in people]

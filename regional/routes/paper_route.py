@@ -11,10 +11,10 @@ import pandas as pd
 
 from regional.damage.vulnerability import Vulnerability
 from regional.execution.runner import Runner
+from regional.risk.counting.counter import Counter
 from regional.risk.criteria import Criteria
 from regional.risk.fit import Fit, FitChoices, fit_pareto
 from regional.risk.region import Region
-from regional.risk.tally import Counter
 from regional.routes.outcomes import KEPT_VALUES, NO_CURVE, Judged, Route, district_criteria
 from regional.routes.stocks import Stocks
 from regional.settings import results

@@ -17,8 +17,9 @@ import pandas as pd
 
 from regional.damage.vulnerability import Vulnerability
 from regional.execution.runner import Runner
+from regional.risk.counting.counter import Counter
+from regional.risk.counting.tally import Tally
 from regional.risk.region import Region
-from regional.risk.tally import Counter, Tally
 from regional.routes.adding_up import Earthquakes, describe, model_choices
 from regional.routes.outcomes import KEPT_VALUES, Route
 from regional.routes.stocks import Stocks

@@ -10,9 +10,11 @@ from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log, refusal
 from regional.execution.runner import Runner
 from regional.readers.files import limits
+from regional.risk.counting import relevance
+from regional.risk.counting.counter import Counter
+from regional.risk.counting.simulation import Fields, Job, SourceFields
+from regional.risk.counting.tally import Tally
 from regional.risk.region import Region
-from regional.risk.simulation import Fields, Job, SourceFields
-from regional.risk.tally import Counter, Tally
 from regional.routes.stocks import Stocks
 from regional.settings import results
 from scenarios.events import EventSet, Seismicity
@@ -22,6 +24,7 @@ from scenarios.shaking import ModelSet
 from scenarios.sources.base import Source
 
 DEFAULT_COUNT = 20_000
+_STEERING_CLASSES = 16
 
 
 def models_for(models: ModelSet, correlation: str, log: Log) -> ModelSet:
@@ -51,7 +54,10 @@ def with_sampled_betas(vulnerability: Vulnerability, log: Log) -> Vulnerability:
 
 @dataclass(frozen=True)
 class Sample:
-    """Events and their fields, ready to be counted under any stock. `events` is None for imported ones."""
+    """Events and their fields, ready to be counted under any stock. `events` is None for imported ones.
+
+    `needed` says in which of the `tiles` each event counts. Without it, all count everywhere.
+    """
 
     fields: Fields
     imts: tuple[str, ...]
@@ -61,18 +67,33 @@ class Sample:
     seed: tuple[int, ...]
     scattered: bool = True
     events: EventSet | None = None
+    tiles: Sequence[np.ndarray] = ()
+    needed: np.ndarray | None = None
 
     def suited(self, vulnerability: Vulnerability) -> Vulnerability:
         """The version for these fields, which may or may not hold the scatter of shaking."""
         return vulnerability.for_sampled_motion() if self.scattered else vulnerability
 
     def count(self, step: str, counter: Counter, runner: Runner) -> Tally:
-        return runner.run(step, Job(self.fields, counter, self.magnitude, self.moment, self.rate, self.seed))
+        if self.needed is None or not isinstance(self.fields, SourceFields):
+            return runner.run(step, Job(self.fields, counter, self.magnitude, self.moment, self.rate, self.seed))
+        (rows,) = np.nonzero(self.needed.any(axis=1))
+        events, tiles = (
+            self.fields.events[rows],
+            [(one, counter.within(one)) for one in self.tiles if len(self.tiles) > 1],
+        )
+        fields = SourceFields(self.fields.samplers, events)
+        job = Job(fields, counter, events.magnitude, events.moment, events.rate, self.seed, tiles, self.needed[rows])
+        return runner.run(step, job).among(rows, len(self.rate))
 
     def deaths(
         self, step: str, exposure: Exposure, vulnerability: Vulnerability, stocks: Stocks, runner: Runner
     ) -> Tally:
         return self.count(step, stocks.counter(self.suited(vulnerability), exposure.periods_at(None)), runner)
+
+    def in_full(self) -> "Sample":
+        """With every event that counts for any loss counting for all."""
+        return self if self.needed is None else replace(self, needed=np.uint8(255) * (self.needed > 0))
 
     @property
     def draws(self) -> int | None:
@@ -81,11 +102,9 @@ class Sample:
     def on_other_soil(self, amplification: str) -> "Sample":
         """The same events and residuals, with another method of amplifying."""
         assert isinstance(self.fields, SourceFields)
-        old = self.fields.sampler
-        models = [replace(shaking, amplification=amplification) for shaking in old.models]
-        return replace(
-            self, fields=SourceFields(FieldSampler(old.sites, models, old.imts, old.residuals), self.fields.events)
-        )
+        models = [replace(shaking, amplification=amplification) for shaking in self.fields.samplers[0].models]
+        samplers = [FieldSampler(old.sites, models, old.imts, old.residuals) for old in self.fields.samplers]
+        return replace(self, fields=SourceFields(samplers, self.fields.events))
 
 
 class Sampler:
@@ -99,6 +118,7 @@ class Sampler:
         region: Region,
         vulnerability: Vulnerability,
         stocks: Stocks,
+        runner: Runner,
     ) -> None:
         self.settings, self.models, self.region, self.vulnerability = settings, models, region, vulnerability
         self.imts = stocks.imts(vulnerability)
@@ -124,10 +144,17 @@ class Sampler:
             count * len(stocks.candidates),
             "Use fewer events, districts or measures",
         )
-        residuals = Residuals(region.sites, self.imts, settings.correlation, settings.truncation)
-        self.fields = FieldSampler(region.sites, self.models.models, self.imts, residuals)
+        self.tiles = relevance.tiles_of(region.sites, region.people)
 
-    def draw(self, stream: int = 0) -> Sample:
+        def for_tile(units: np.ndarray) -> FieldSampler:
+            sites = region.sites.take(units)
+            residuals = Residuals(sites, self.imts, settings.correlation, settings.truncation)
+            return FieldSampler(sites, models.models, self.imts, residuals, len(self.tiles))
+
+        self.samplers = list(runner.map("Preparing the fields", for_tile, self.tiles))
+
+    def draw(self, counter: Counter, stream: int = 0) -> Sample:
+        """What `counter` counts decides which events are too weak to matter."""
         settings = self.settings
         rng = np.random.default_rng((settings.seed, stream, 0))
         if settings.years:
@@ -142,7 +169,7 @@ class Sampler:
             )
         seed = settings.seed, stream, 1
         return Sample(
-            SourceFields(self.fields, events),
+            SourceFields(self.samplers, events),
             self.imts,
             events.magnitude,
             events.moment,
@@ -150,18 +177,30 @@ class Sampler:
             seed,
             settings.truncation > 0,
             events,
+            self.tiles,
+            relevance.needed_where(
+                events, self.models.models, self.region.sites, self.tiles, self.samplers[0].residuals, counter
+            ),
         )
 
     def _harm(self, magnitude: np.ndarray, distance_km: np.ndarray, region: str) -> np.ndarray:
-        """Deaths per person on typical soil, averaged over the scatter. It steers the sample and cannot bias it."""
+        """On typical soil, averaged over the scatter. It steers the sample and cannot bias it.
+
+        It is the deaths in the commonest classes, or else their other losses.
+        """
         exposure, harm = self.region.exposure, np.zeros((len(magnitude), len(distance_km)))
-        vulnerability, shares = self.vulnerability.for_sampled_motion(), exposure.residents.sum(axis=0)
-        z = np.linspace(-3, 4, 15)[:, None, None]
+        vulnerability, shares = self.vulnerability.for_sampled_motion(), exposure.assets.by_class(exposure.residents)
+        z, fragility = np.linspace(-3, 4, 15)[:, None, None], vulnerability.fragility
         for shaking, weight in self.models.branches(region):
             context = shaking.at_distance(magnitude[:, None], distance_km, float(np.median(self.region.sites.vs30)))
             medians = zip(self.imts, shaking.ln_medians(self.imts, context), strict=True)
             motion = {imt: np.exp(ln_y + z * shaking.model.sigma(imt, context)) for imt, ln_y in medians}
-            for building, share in zip(exposure.classes, shares, strict=True):
-                deaths = vulnerability.deaths(building, vulnerability.fragility.response(building, motion, 6.5), 0.9)
-                harm += weight * share * (deaths * np.exp(-z * z / 2)).sum(axis=0)
+            for c in np.argsort(-shares, kind="stable")[:_STEERING_CLASSES]:
+                building = exposure.classes[c]
+                response = fragility.response(building, motion, 6.5)
+                if vulnerability.has_deaths:
+                    lost = vulnerability.deaths(building, response, 0.9)
+                else:
+                    lost = fragility.probabilities(building, response).sum(axis=-1)
+                harm += weight * shares[c] * (lost * np.exp(-z * z / 2)).sum(axis=0)
         return harm

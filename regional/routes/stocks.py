@@ -7,12 +7,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from exposure.assets import Assets
 from exposure.classes import CODE_LEVELS
 from exposure.model import Exposure, Period
 from regional.damage.vulnerability import Vulnerability
 from regional.risk.collapses import BuildingSizes
-from regional.risk.kernel import LossTables, Stock
-from regional.risk.tally import Columns, Counter, Layout, Tally
+from regional.risk.counting.counter import Counter, Term
+from regional.risk.counting.kernel import LossTables, Stock, is_sparse
+from regional.risk.counting.tally import Columns, Layout, Tally
+from regional.risk.losses import Loss, Part
 from regional.risk.whole_deaths import SINGLE_DEATHS, TollChances
 from regional.settings.decisions import Option
 
@@ -40,13 +43,14 @@ class Variant:
 class Stocks:
     """`levels` names the reported stocks, today's first. `candidates` describes the layout's, row by row.
 
-    `buildings` has their number by unit and class, where that is known and curves are wanted. `variants` are counted
+    `buildings` has their number by asset, where that is known and curves are wanted. `variants` are counted
     in the same pass over the fields.
     """
 
     stocks: list[Stock]
     levels: list[str]
     layout: Layout
+    assets: Assets
     districts: list[str] = field(default_factory=list)
     options: list[PricedOption] = field(default_factory=list)
     candidates: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -57,7 +61,7 @@ class Stocks:
     @classmethod
     def today(cls, exposure: Exposure) -> "Stocks":
         level = exposure.code_level if exposure.code_level in CODE_LEVELS else AS_BUILT
-        return cls([exposure.classes], [level], Layout.plain(len(exposure.units)))
+        return cls([exposure.classes], [level], Layout.plain(len(exposure.units)), exposure.assets)
 
     @property
     def district_of_unit(self) -> np.ndarray:
@@ -67,7 +71,11 @@ class Stocks:
         """Just the region's totals for today's stock and the code levels."""
         layout, buildings = Layout.plain(len(self.layout.zone), self.layout.reported), self.buildings
         return Stocks(
-            self.stocks[: layout.reported], self.levels, layout, buildings=buildings if keep_buildings else None
+            self.stocks[: layout.reported],
+            self.levels,
+            layout,
+            self.assets,
+            buildings=buildings if keep_buildings else None,
         )
 
     def index(self, stock: Stock) -> int:
@@ -79,8 +87,10 @@ class Stocks:
         """The measures of shaking in the fields: those that the stocks need, unless `measures` fixes more."""
         return self.measures or vulnerability.imts(building for stock in self.stocks for building in stock)
 
-    def counter(self, vulnerability: Vulnerability, periods: Sequence[Period], factor: float = 1.0) -> Counter:
-        """Counts deaths, with the shaking multiplied by `factor`."""
+    def counter(
+        self, vulnerability: Vulnerability, periods: Sequence[Period], factor: float = 1.0, losses: Sequence[Loss] = ()
+    ) -> Counter:
+        """Counts deaths, with the shaking multiplied by `factor`, and any other `losses`."""
         columns = [(stock, vulnerability.deaths, factor) for stock in self.stocks]
         collapses = None if self.buildings is None else len(columns) if vulnerability.has_damage_states else 0
         if collapses:
@@ -95,10 +105,24 @@ class Stocks:
                 self.imts(vulnerability),
                 [partial(rate, indoors=period.indoors) for rate in rates],
                 factors,
+                is_sparse(self.assets),
             )
             for period in periods
         ]
-        return Counter(tables, periods, self.layout, Columns(len(self.stocks), collapses, len(self.variants)))
+        terms = [self._term(kind, loss, part, vulnerability) for kind, loss in enumerate(losses) for part in loss.parts]
+        return Counter(
+            tables, periods, self.assets, self.layout, Columns(len(self.stocks), collapses, len(self.variants)), terms
+        )
+
+    def _term(self, kind: int, loss: Loss, part: Part, vulnerability: Vulnerability) -> Term:
+        """A loss that has a price is also counted for the stocks that options and plans move people to."""
+        moved_to = {move.stock for option in self.layout.options for move in option.moves} | set(
+            self.layout.candidates[:, 2].tolist()
+        )
+        numbers = (0, *sorted(moved_to - {0})) if loss.priced else (0,)
+        stocks, imts, sparse = [self.stocks[s] for s in numbers], self.imts(vulnerability), is_sparse(self.assets)
+        tables = [LossTables(part.fragility, stocks, imts, [rate] * len(stocks), sparse=sparse) for rate in part.rates]
+        return Term(kind, numbers, tables, part.amounts)
 
     def chances(
         self, tally: Tally, vulnerability: Vulnerability, periods: Sequence[Period]
@@ -114,10 +138,10 @@ class Stocks:
             ]
         )
         correlation = vulnerability.collapse_correlation
-        sizes = BuildingSizes.of(periods, self.buildings, np.zeros(len(layout.zone), int))
+        sizes = BuildingSizes.of(self.assets, periods, self.buildings, np.zeros(len(layout.zone), int))
         whole = [sizes.chances(0, mix, lethality, correlation) for mix in tally.mix]
         if districts:
-            sizes = BuildingSizes.of(periods, self.buildings, self.district_of_unit)
+            sizes = BuildingSizes.of(self.assets, periods, self.buildings, self.district_of_unit)
         return whole, [
             [sizes.chances(d, mix, lethality[s, None], correlation) for s, mix in enumerate(tally.district_mix[d])]
             for d in districts
@@ -125,9 +149,9 @@ class Stocks:
 
     def ceilings(self, vulnerability: Vulnerability, periods: Sequence[Period]) -> np.ndarray:
         """Deaths with every building at complete damage, shape (zones, stocks, classes)."""
-        zones, total = len(self.layout.district_of_zone), 0
+        total = 0
         for period in periods:
-            people = np.column_stack([np.bincount(self.layout.zone, column, zones) for column in period.people.T])
+            people = self.assets.by_group(period.people, self.layout.zone)
             worst = np.array([[vulnerability.ceiling(one, period.indoors) for one in stock] for stock in self.stocks])
             total = total + period.weight * people[:, None] * worst
         return np.asarray(total)

@@ -33,6 +33,7 @@ Limits = Annotated[tuple[Positive, Positive, Positive], AfterValidator(_rising)]
 class Economics(Section):
     currency: str = ""
     icaf: Positive | None = None
+    injury_cost: NonNegative | None = None
     gdp_per_person: Positive | None = None
     life_expectancy: Annotated[float, Field(gt=0, le=130)] | None = None
     work_share: Annotated[float, Field(gt=0, lt=1)] = 0.125
@@ -98,12 +99,14 @@ class Plan(Section):
     measure: Annotated[list[Measure], Field(min_length=1, max_length=20)]
     budget: NonNegative | None = None
     reach_alarp: bool = True
+    target: Annotated[float, Field(ge=0.001, le=1)] = 1.0
+    net_benefit: bool = False
     margin: Annotated[float, Field(ge=0, le=0.9)] = 0.1
 
     @model_validator(mode="after")
     def _has_goal(self) -> Self:
-        if self.budget is None and not self.reach_alarp:
-            raise ValueError("the plan has no goal. Give a budget, or leave reach_alarp true")
+        if self.budget is None and not (self.reach_alarp or self.net_benefit):
+            raise ValueError("the plan has no goal. Give a budget, set net_benefit, or leave reach_alarp true")
         return self
 
 

@@ -206,7 +206,7 @@ class CoburnSpence(Section):
 
 
 class Vulnerability(Section):
-    file: TableName | None = None
+    file: TableName | TableNames | None = None
     consequences: TableName | None = None
     method: Literal["capacity_spectrum", "pga"] | None = None
     casualties: Literal["hazus", "damage_ratios", "coburn_spence"] | None = None

@@ -9,12 +9,15 @@ from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log, refusal
 from regional.execution.runner import Runner
 from regional.readers.hazard.imported_events import ImportedEvents
+from regional.risk.counting.relevance import LEFT_OUT
+from regional.risk.counting.tally import Tally, period_of
 from regional.risk.criteria import Criteria
 from regional.risk.curves import EventCurve
 from regional.risk.fit import fit_curve, trusted_period
+from regional.risk.losses import other_losses
 from regional.risk.region import Region
-from regional.risk.tally import Tally, period_of
 from regional.routes.adding_up import Earthquakes, add_up, describe, disaggregate, model_choices, state_whole_deaths
+from regional.routes.annual_losses import add_up_losses, exceedance
 from regional.routes.event_route import EventRun
 from regional.routes.hazard_supply import require_rates
 from regional.routes.outcomes import Judged, Route
@@ -23,7 +26,7 @@ from regional.routes.stocks import AS_BUILT, Stocks, Variant
 from regional.settings import results
 from regional.steps.step import Found, Step
 from regional.study import Study
-from regional.wording import ZONE_NAMES
+from regional.wording import ZONE_NAMES, counted
 from scenarios.events import EventSet
 from scenarios.shaking import ModelSet
 from scenarios.sources.base import Source
@@ -44,6 +47,7 @@ def check_losses(imported: ImportedEvents, criteria: Criteria) -> None:
 
 def run(
     settings: results.Events,
+    study: Study,
     vulnerability: Vulnerability,
     criteria: Criteria,
     runner: Runner,
@@ -62,40 +66,49 @@ def run(
             )
         return _found(_judge_losses(imported, imported.deaths, criteria), log)
     assert region is not None and stocks is not None, "the study's sections were checked"
-    sampler = None
+    sampler, exposure, stocks = None, region.exposure, replace(stocks, variants=variants or ())
+    suited = with_sampled_betas(vulnerability, log) if settings.truncation else vulnerability
+    losses = other_losses(exposure, suited, study.economics.injury_cost is not None)
+    counter = stocks.counter(suited, exposure.periods_at(None), losses=losses)
     if imported is not None:
         sample = _imported_sample(settings, imported, vulnerability, stocks, log)
     else:
         assert sources is not None and models is not None, "the study's sections were checked"
         models = models_for(models, settings.correlation, log)
-        sampler = Sampler(settings, sources, models, region, vulnerability, stocks)
-        sample = sampler.draw()
-    if sample.scattered:
-        vulnerability = with_sampled_betas(vulnerability, log)
-    stocks = replace(stocks, variants=variants or ())
-    tally = sample.deaths("Events", region.exposure, vulnerability, stocks, runner)
+        sampler = Sampler(settings, sources, models, region, vulnerability, stocks, runner)
+        sample = sampler.draw(counter)
+    tally = sample.count("Events", counter, runner)
     table, choices = pd.DataFrame({"event": imported.ids if imported else np.arange(len(sample.rate)) + 1}), None
     if sampler and sample.events:
-        _state_sample(sampler, sample.events, log)
+        _state_sample(sampler, sample, sample.events, log)
         table = table.join(describe(sample.events, sampler.models))
         choices = model_choices(sample.events, sampler.models)
-    state_whole_deaths(vulnerability, stocks, log)
-    route = add_up(
-        Earthquakes("events", sample.rate, choices, sample.draws), tally, region, vulnerability, stocks, criteria
-    )
-    ceiling = float(stocks.ceilings(vulnerability, region.exposure.periods_at(None))[:, 0].sum())
+    annual, route, ceiling = add_up_losses(losses, tally, exposure, stocks), None, np.inf
     table = table.assign(**_tolls(sample, tally, region, stocks))
-    return _found(EventRun(route, table, sample, sampler, tally, ceiling), log)
+    table = table.assign(**{name if loss.whole else f"{name}_at_least": loss.by_event for name, loss in annual.items()})
+    if vulnerability.has_deaths:
+        state_whole_deaths(suited, stocks, log)
+        route = add_up(
+            Earthquakes("events", sample.rate, choices, sample.draws), tally, region, suited, stocks, criteria
+        )
+        ceiling = float(stocks.ceilings(suited, exposure.periods_at(None))[:, 0].sum())
+    else:
+        table = table.drop(columns="deaths")
+    return _found(EventRun(route, table, sample, sampler, tally, ceiling, annual), log)
 
 
 def _found(events: EventRun, log: Log) -> Found:
+    tables = {"events": events.table}
+    if events.losses:
+        tables["loss_curves"] = exceedance(events.losses, events.table["rate"].to_numpy())
+    if events.route is None:
+        return Found(events, tables)
     low, high = events.possible_verdicts()
     if low != high:
         log.warn(
             f"Within sampling error the verdict could be {ZONE_NAMES[low]} or {ZONE_NAMES[high]}. More events "
             "may settle it."
         )
-    tables = {"events": events.table}
     if events.sampler:
         tables["disaggregation"] = disaggregate(events.table, "deaths")
     return Found(events, tables)
@@ -126,7 +139,7 @@ def _imported_sample(
     )
 
 
-def _state_sample(sampler: Sampler, events: EventSet, log: Log) -> None:
+def _state_sample(sampler: Sampler, sample: Sample, events: EventSet, log: Log) -> None:
     settings, models = sampler.settings, sampler.models
     kind = f"a catalogue of {settings.years:,.0f} years" if settings.years else "an importance sample"
     log.assume(
@@ -134,6 +147,18 @@ def _state_sample(sampler: Sampler, events: EventSet, log: Log) -> None:
         f"Residuals are cut at {settings.truncation:g} sigma; spatial correlation: "
         f"{settings.correlation.replace('_', ' ').title()}."
     )
+    if sample.needed is not None and (sample.needed < 255).any():
+        idle = len(events) - sample.needed.any(axis=1).sum()
+        log.assume(
+            f"Shaking too weak to matter counts as none, which is all of it in {counted(idle, 'event')}. "
+            f"That leaves out "
+            f"under {100 * LEFT_OUT:g}% of any annual loss."
+        )
+    if len(sample.tiles) > 1 and settings.correlation != "none":
+        log.assume(
+            f"The region is cut into {len(sample.tiles)} tiles, "
+            f"between which shaking is correlated only by its between-event part."
+        )
     for index, shaking in enumerate(models.models):
         magnitudes = events.magnitude[events.model == index]
         for phrase in shaking.outside_range(magnitudes, np.array([models.reach_km]), sampler.region.sites.vs30):

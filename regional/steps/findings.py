@@ -11,6 +11,7 @@ from regional.readers.inputs import Inputs
 from regional.risk.criteria import Criteria
 from regional.risk.logic_tree import Tree
 from regional.risk.region import Region
+from regional.routes.annual_losses import AnnualLoss
 from regional.routes.event_route import EventRun
 from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged, Route
@@ -63,6 +64,10 @@ class Findings:
     def headline(self) -> Route | None:
         """The route that gives the verdict."""
         return self.results["route"]
+
+    @property
+    def losses(self) -> dict[str, AnnualLoss]:
+        return self.events.losses if self.events else {}
 
     @property
     def tree(self) -> Tree | None:

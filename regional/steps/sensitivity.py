@@ -11,10 +11,10 @@ from regional.damage.fragility import Hazus
 from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log, some
 from regional.execution.runner import Runner
+from regional.risk.counting.counter import Trials
 from regional.risk.criteria import Criteria, Verdict
 from regional.risk.logic_tree import Tolls
 from regional.risk.region import Region
-from regional.risk.tally import Trials
 from regional.routes.event_route import EventRun
 from regional.routes.outcomes import Judged, Route
 from regional.routes.paper_route import MatchedSet
@@ -50,7 +50,7 @@ def _trials(
     for factor in (1 / settings.hazard_factor, settings.hazard_factor):
         yield _Trial("Hazard level", f"shaking × {factor:.3g}", region, vulnerability, scale=factor)
     assert route.by_class is not None
-    per_person = route.by_class[:, 0].sum(axis=0) / np.maximum(exposure.residents.sum(axis=0), 1e-300)
+    per_person = route.by_class[:, 0].sum(axis=0) / np.maximum(exposure.assets.by_class(exposure.residents), 1e-300)
     weak = per_person > route.by_class[:, 0].sum() / exposure.population * (1 + 1e-6)
     for factor in (1 / settings.mix_factor, settings.mix_factor) if weak.any() else ():
         changed = replace(region, exposure=exposure.with_class_factors(np.where(weak, factor, 1.0)))

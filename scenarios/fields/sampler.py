@@ -69,7 +69,11 @@ def _add_medians(
 class FieldSampler:
     """Fields at fixed sites. Models in stages, and those with one distance and a `signature`, are tabulated."""
 
-    def __init__(self, sites: Sites, models: Sequence[Shaking], imts: Sequence[str], residuals: Residuals) -> None:
+    def __init__(
+        self, sites: Sites, models: Sequence[Shaking], imts: Sequence[str], residuals: Residuals, sharing: int = 1
+    ) -> None:
+        """So many samplers are `sharing` the memory for tables."""
+        self._most_bytes = _CACHE_BYTES / sharing
         self.sites, self.models, self.imts, self.residuals = sites, tuple(models), tuple(imts), residuals
         self._staged = {
             index: StagedFields(one.model, sites, imts)
@@ -102,7 +106,7 @@ class FieldSampler:
 
     def _cached(self, key: Hashable, soils: Soils, build: Callable[..., Any], *terms: Any) -> Any:
         if (table := self._tables.get(key)) is None:
-            if self._bytes > _CACHE_BYTES:
+            if self._bytes > self._most_bytes:
                 self._tables, self._bytes = {}, 0
             table = self._tables[key] = build(*terms)
             self._bytes += 16 * len(self.imts) * len(soils) * NODES

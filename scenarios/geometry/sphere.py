@@ -88,6 +88,9 @@ class Sites:
     def terms_at(self, rows: np.ndarray | slice) -> dict[str, np.ndarray]:
         return {name: values[rows] for name, values in self.terms.items()}
 
+    def take(self, rows: np.ndarray) -> "Sites":
+        return Sites(self.lon[rows], self.lat[rows], self.vs30[rows], self.terms_at(rows))
+
     def on_rock(self, lon: np.ndarray, lat: np.ndarray, vs30: float, like: np.ndarray) -> "Sites":
         """Other points, on other ground, in the same part of the world as the sites numbered `like`."""
         terms = {name: one[like] for name, one in self.terms.items() if name in ("backarc", "attenuation_region")}

@@ -79,8 +79,8 @@ class StagedModel(GroundMotionModel):
             self.table, imt, lambda c: self.spread(c, context, self._driver(c, context) if driven else 0.0)
         )
 
-    def medians_and_sigmas(self, imts: Sequence[str], context: Context) -> list[tuple[np.ndarray, Any]]:
-        """As `ln_median` and `sigma` give them, working out each row's motion on rock once."""
+    def all_at_once(self, imts: Sequence[str], context: Context) -> list[np.ndarray]:
+        """Each measure's ln median, tau and phi, working out each row's motion on rock once."""
         rows = {c["T"]: c for c in coefficients(self.table).values()}
         rock = cache(lambda period: self.rock(rows[period], context))
 
@@ -91,8 +91,7 @@ class StagedModel(GroundMotionModel):
             ln_y = np.maximum(ln_y, at(0)[0]) if 0 < period <= self.floor_to_s else ln_y
             return np.array(np.broadcast_arrays(ln_y, *self.spread(c, context, driver)))
 
-        found = [at_period(self.table, imt, lambda c: at(c["T"])) for imt in imts]
-        return [(ln_y, np.sqrt(tau * tau + phi * phi)) for ln_y, tau, phi in found]
+        return [at_period(self.table, imt, lambda c: at(c["T"])) for imt in imts]
 
     def tau(self, imt: str, context: Context) -> np.ndarray:
         return self.tau_and_phi(imt, context)[0]

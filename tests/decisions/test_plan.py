@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import pdtrc
 
+from regional.decisions.alarp_problem import AlarpProblem
 from regional.decisions.choices import Candidates
-from regional.decisions.plan import AlarpProblem, cheapest_plan
+from regional.decisions.plan import cheapest_plan
 from regional.risk.criteria import Criteria
 
 

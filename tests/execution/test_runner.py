@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import regional
-from regional.risk.simulation import Job
+from regional.risk.counting.simulation import Job
 
 STUDY = {
     "exposure": {"group_by": "district", "time_of_day": "2pm"},

@@ -34,7 +34,7 @@ def test_fatality_functions_apply_to_everyone(city, shaken):
         quake = shaken(exposure=OWN | {"indoors": 0.5}, vulnerability={"file": file}).summary["earthquakes"][0]
         assert quake["casualties"] == [None, None, None, pytest.approx(200)]
     city.write("v.xml", f'<nrml><vulnerabilityModel lossCategory="structural">{function}</vulnerabilityModel></nrml>')
-    assert "not deaths" in city.refusal(exposure=OWN, vulnerability={"file": "v.xml"})
+    assert "no structural value" in city.refusal(exposure=OWN, vulnerability={"file": "v.xml"})
 
 
 def test_fragility_functions_with_consequences(city, shaken):

@@ -109,7 +109,8 @@ def test_picking_a_scenario_maps_its_deaths_at_each_code_level(page, demo):
         mapped = page.evaluate(
             "currentLayer().values.reduce((sum, rate, i) => sum + rate * array(DATA.map.shapes.people)[i] / 1e5, 0)"
         )
-        assert mapped == pytest.approx(deaths, rel=0.02)
+        half_step = 10 ** (0.5 / page.evaluate("DATA.map.scenarios.steps"))  # each value is the middle of its step
+        assert 1 / half_step < mapped / deaths < half_step < 1.05
     assert re.search(r"\d to [\d.]+ deaths", find(page, "Frankston"))
 
 

@@ -53,7 +53,7 @@ def test_layers_carry_their_styles(demo):
 def test_the_geotiff_holds_the_shaking_at_the_units(demo):
     units = demo[0].tables["earthquakes/Muckleford/units"]
     with rasterio.open(demo[1] / "earthquakes/Muckleford/shaking.tif") as file:
-        assert file.descriptions == ("pga_g", "sa03_g", "sa10_g")
+        assert file.descriptions == ("pga_g", "sa03_g", "sa10_g", "mmi")
         found = np.array(list(file.sample(units[["lon", "lat"]].to_numpy())))
     assert np.median(np.abs(found / units[list(file.descriptions)] - 1)) < 0.005
 

@@ -3,31 +3,57 @@ from functools import partial
 import numpy as np
 import pytest
 
+from exposure.assets import Assets
 from exposure.classes import BuildingClass, hazus_classes
 from regional.damage.casualties import FatalityRatios
 from regional.damage.fragility import FATALITY_STATES, Curve, UserFragility
 from regional.damage.vulnerability import Vulnerability
-from regional.risk.kernel import LossTables, padded
+from regional.risk.counting.kernel import LossTables, hold
+from regional.risk.counting.loops import STEP
 
 
 def compare(vulnerability, stocks, units, magnitude=6.5):
+    for sparse in (False, True):
+        compare_one(vulnerability, stocks, units, magnitude, sparse)
+
+
+def compare_one(vulnerability, stocks, units, magnitude, sparse):
     rng, imts = np.random.default_rng(units), vulnerability.imts(stocks[0])
     ln_motion = rng.normal(-1, 0.7, (3, len(imts), units)).astype(np.float32)
     people, zone, rate = rng.uniform(0, 99, (units, len(stocks[0]))), rng.integers(0, 2, units), rng.random(3)
     tables = LossTables(
-        vulnerability.fragility, stocks, imts, [partial(vulnerability.deaths, indoors=0.9)] * len(stocks)
+        vulnerability.fragility, stocks, imts, [partial(vulnerability.deaths, indoors=0.9)] * len(stocks), sparse=sparse
     )
     by_unit = np.zeros((units, len(stocks)))
-    by_zone = tables.losses(ln_motion, magnitude, padded(people), (zone, 2), rate, by_unit)
-    motion = dict(zip(imts, np.exp(ln_motion.astype(float)).transpose(1, 0, 2), strict=True))
-    rates = [
-        [vulnerability.deaths(one, vulnerability.fragility.response(one, motion, magnitude), 0.9) for one in stock]
-        for stock in stocks
-    ]
-    plain = np.einsum("sceu,uc->eusc", np.array(rates), people)
-    assert by_zone == pytest.approx(np.einsum("eusc,uz->ezsc", plain, np.eye(2)[zone]), rel=5e-3)
+    by_zone = tables.losses(
+        ln_motion,
+        magnitude,
+        hold(Assets.everywhere(*people.shape), people.ravel(), zone, sparse),
+        (zone, 2),
+        rate,
+        by_unit,
+    )
+
+    def plain(shift=0.0):
+        motion = dict(zip(imts, np.exp(ln_motion.astype(float) + shift).transpose(1, 0, 2), strict=True))
+        rates = [
+            [vulnerability.deaths(one, vulnerability.fragility.response(one, motion, magnitude), 0.9) for one in stock]
+            for stock in stocks
+        ]
+        return np.einsum("sceu,uc->eusc", np.array(rates), people)
+
+    def in_zones(losses):
+        return np.einsum("eusc,uz->ezsc", losses, np.eye(2)[zone])
+
+    exact = plain()
     assert by_unit.sum(axis=0) == pytest.approx(np.einsum("ezsc,e->s", by_zone, rate), rel=1e-5)
-    assert np.median(np.abs(by_unit / np.einsum("eusc,e->us", plain, rate) - 1)) < 1e-3
+    if sparse:  # it reads the nearest node: within half a step of motion, and without bias
+        low, high = np.sort([in_zones(plain(-STEP / 2)), in_zones(plain(STEP / 2))], axis=0)
+        assert ((low * (1 - 5e-3) <= by_zone) & (by_zone <= high * (1 + 5e-3))).all()
+        assert by_zone.sum() == pytest.approx(exact.sum(), rel=1e-3)
+    else:
+        assert by_zone == pytest.approx(in_zones(exact), rel=5e-3)
+        assert np.median(np.abs(by_unit / np.einsum("eusc,e->us", exact, rate) - 1)) < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -96,12 +96,20 @@ def test_importance_sampling_agrees_with_a_catalogue_and_its_intervals_cover(cit
         inputs = city.inputs(events=settings)
         stocks = Stocks.today(inputs.region.exposure)
         sampler, counter = (
-            Sampler(inputs.study.events, inputs.sources, inputs.models, inputs.region, inputs.vulnerability, stocks),
+            Sampler(
+                inputs.study.events,
+                inputs.sources,
+                inputs.models,
+                inputs.region,
+                inputs.vulnerability,
+                stocks,
+                Runner(),
+            ),
             stocks.counter(inputs.vulnerability.for_sampled_motion(), inputs.region.exposure.periods),
         )
         return [
             SINGLE_DEATHS.sampled_curve(sample.count("", counter, Runner()).totals[:, 0], sample.rate, sample.draws)
-            for sample in map(sampler.draw, streams)
+            for sample in (sampler.draw(counter, stream) for stream in streams)
         ]
 
     deaths = np.array([1, 10, 100, 400])

@@ -102,7 +102,10 @@ def test_a_country_is_enough_for_a_first_guess(city):
     city.write("units.csv", city.units.assign(settlement=np.resize(["urban", "Rural"], 12)))
     changes = {"exposure": NO_BUILDINGS | {"country": "pe"}, "events": {"count": 1000}, "earthquake": SAMPLED}
     exposure, peru = city.region(**changes).exposure, national.countries()["PE"]
-    earth = exposure.residents[:2, list(map(str, exposure.classes)).index("EARTH-pre")] / city.units["population"][:2]
+    earth = (
+        exposure.residents[exposure.assets.of_class[list(map(str, exposure.classes)).index("EARTH-pre")][:2]]
+        / city.units["population"][:2]
+    )
     kinds = [peru.inventories[f"{one}_homes"] for one in ("urban", "rural")]
     assert list(earth) == pytest.approx([sum(s for kind, s in own.items() if kind == "M") for own in kinds], rel=0.02)
     found = regional.run(city.study(**changes), city.folder / "out")

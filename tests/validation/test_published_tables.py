@@ -12,7 +12,7 @@ from exposure.classes import HEIGHTS, TYPES, BuildingClass
 from regional.damage import capacity
 from regional.damage.fragility import Hazus
 from regional.damage.vulnerability import Vulnerability
-from regional.risk.kernel import LossTables, padded
+from regional.risk.counting.kernel import LossTables, padded
 from scenarios import imt as imts
 from scenarios.geometry.ruptures import from_corners
 from scenarios.geometry.sphere import KM_PER_DEGREE, Sites

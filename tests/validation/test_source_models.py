@@ -89,3 +89,9 @@ def test_papua_new_guinea_from_its_job_to_a_report_for_lae(tmp_path):
     assert by_scenarios == pytest.approx(by_events, rel=0.2)
     assert not [line for line in found.warnings if "not made for" in line]
     assert (tmp_path / "results/report.html").exists()
+
+
+def test_annual_losses_on_a_national_model():
+    """OpenQuake's hazard curves, integrated over the functions."""
+    losses = regional.run(SHARED / "benchmarks/national_job/small/study.toml").summary["annual_losses"]
+    assert (losses["deaths"], losses["repair_cost"]) == pytest.approx((0.0529, 132_600), rel=0.12)

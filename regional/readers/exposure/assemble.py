@@ -31,7 +31,6 @@ from regional.readers.exposure.plausibility import question
 from regional.readers.exposure.population_raster import population_onto
 from regional.readers.exposure.population_table import join_people
 from regional.readers.exposure.times_of_day import gem_periods, read_periods
-from regional.readers.files import limits
 from regional.readers.files.access import Reading
 from regional.readers.files.tables.formats import RASTERS, names_data
 from regional.readers.files.tables.table import key_of
@@ -154,7 +153,7 @@ class ExposureReader:
 
             def crowd(column: str, setting: str) -> np.ndarray:
                 if by_pager and self._national:
-                    return self._national.indoors(column, classes, spread.population)
+                    return self._national.indoors(column, classes, spread.assets, spread.population)
                 if table and table.table.has(column):
                     return spread.crowd(table.present(column, setting))
                 return spread.like_people(units.sum(self._rows.present(column, setting)))
@@ -173,6 +172,7 @@ class ExposureReader:
                 units.frame.assign(population=spread.population),
                 pd.DataFrame(groups, index=units.frame.index).replace("", "(none)"),
                 classes,
+                spread.assets,
                 spread.residents,
                 read_periods(self.reading, self.settings, spread.residents, own_periods, crowd),
                 units.geometry,
@@ -187,7 +187,7 @@ class ExposureReader:
         if not self._people_known:
             return exposure
         question(exposure, self.log)
-        by_class = spread.residents.sum(axis=0)
+        by_class = spread.assets.by_class(spread.residents)
         self.log.understood["People"] = (
             f"{exposure.population:,.0f} in, {by_class.sum():,.0f} placed, in {len(units):,} units"
         )
@@ -234,8 +234,6 @@ class ExposureReader:
         found = classify(
             mix.entries, mix.entries.amount * (living / np.maximum(totals, 1e-300))[mix.key], settings, self._classifier
         )
-        cells = max(len(self.units), mix.keys) * len(found.classes)
-        limits.check(name, "units x classes", cells, "Gather the units with [exposure] gather_km")
         if counted and population is not None and not isinstance(settings.people_per_building, dict):
             self.log.warn(
                 "Building counts became shares of people as if every building held as many. Set "
@@ -247,7 +245,7 @@ class ExposureReader:
                 "so it serves as shares."
             )
         occupants = self._occupants(found.classes) if counted else np.ones(len(found.classes))
-        return mix, found.classes, Spread(mix, found, occupants, population)
+        return mix, found.classes, Spread(mix, found, occupants, population, name)
 
     def _occupants(self, classes: tuple[BuildingClass, ...]) -> np.ndarray:
         given = self.settings.people_per_building
@@ -278,13 +276,13 @@ class ExposureReader:
         by_row = [pd.Series(uses).map(mark).to_numpy() for mark in marks]
         if by_unit:
             weight = np.ones(len(uses)) if self.people is None else np.nan_to_num(self.people) + 1e-9
-            shares = [
-                np.outer(self.units.sum(one * weight) / self.units.sum(weight), np.ones(len(classes))) for one in by_row
-            ]
+            shares = [(self.units.sum(one * weight) / self.units.sum(weight))[spread.assets.unit] for one in by_row]
         else:
             shares = [spread.share_of_residents(one) for one in by_row]
         housed, in_flats, unknown = shares
-        return np.array([housed, in_flats + unknown * [not is_house(one) for one in classes]])
+        return np.array(
+            [housed, in_flats + unknown * np.array([not is_house(one) for one in classes])[spread.assets.building]]
+        )
 
     def _buildings(
         self, mix: Mix, table: Quantities | None, classes: tuple[BuildingClass, ...], spread: Spread
@@ -298,7 +296,7 @@ class ExposureReader:
             self.log.assume("Each row of the exposure is one building.")
             return spread.entries(np.ones(len(self.units.table)))
         if self.settings.people_per_building:
-            return spread.residents / self._occupants(classes)
+            return spread.residents / self._occupants(classes)[spread.assets.building]
         if (counts := self._rows.counts()) is None:
             return None
         self.log.assume("Each unit's buildings are shared among the classes like its people.")
@@ -316,5 +314,4 @@ class ExposureReader:
             return None
         self.log.assume("Value is shared among the classes like people, and repaired like houses (Hazus RES1).")
         worth = spread.like_people(by_unit)
-        unit, building = np.nonzero(worth)
-        return pd.DataFrame({"class": building, "occupancy": "RES1", "value": worth[unit, building], "unit": unit})
+        return pd.DataFrame({"asset": np.arange(len(worth)), "occupancy": "RES1", "value": worth})

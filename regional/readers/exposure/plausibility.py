@@ -15,7 +15,9 @@ _MOST_IN_A_UNIT = 50e6
 def question(exposure: Exposure, log: Log) -> None:
     people, ids = exposure.occupants, exposure.units["id"].to_numpy(object)
     if exposure.buildings is not None:
-        _question_buildings(exposure, people.sum(axis=0), exposure.buildings.sum(axis=0), log)
+        _question_buildings(
+            exposure, exposure.assets.by_class(people), exposure.assets.by_class(exposure.buildings), log
+        )
     residents, area = (exposure.units[name].to_numpy(float) for name in ("population", "area_km2"))
     if (dense := (area > 0.05) & (residents > _MOST_PER_KM2 * area)).any():
         log.warn(

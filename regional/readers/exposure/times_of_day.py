@@ -38,7 +38,7 @@ def read_periods(
 ) -> tuple[Period, ...]:
     """`own` has the columns of an OpenQuake or GEM exposure, whose occupants are all indoors, by period.
 
-    `crowd` gives people by unit and class from a column.
+    `crowd` gives people by asset from a column.
     """
     log, pools = reading.log, occupancy.POOLS | settings.pools
     columns = {time: getattr(settings, time) for time in settings.given("night", "day", "transit")} or own

@@ -10,7 +10,7 @@ LIMITS = {
     "characters in a line": 10_000_000,
     "levels of nesting": 64,
     "units": 5_000_000,
-    "units x classes": 100_000_000,
+    "assets, each a class in a unit": 100_000_000,
     "raster cells to read": 200_000_000,
     "sources": 200_000,
     "districts": 2_000,

@@ -13,6 +13,7 @@ import numpy as np
 
 from regional.errors import Log
 from regional.risk.curves import Pareto, sampled
+from regional.risk.losses import KINDS
 from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged
 from regional.steps.findings import Findings
@@ -120,6 +121,14 @@ def summarise(found: Findings, provenance: dict[str, Any]) -> dict[str, Any]:
     if criteria := inputs.criteria:
         summary["criteria"] = {"theta": criteria.theta, "benchmark_pll": criteria.benchmark_pll, **asdict(criteria)}
     if found.events:
+        losses = found.events.losses
+        deaths = found.events.today.pll if found.events.route else None
+        summary["annual_losses"] = {"deaths": deaths} | {
+            name: losses[name].mean if name in losses else None for name in KINDS
+        }
+        summary["annual_losses_at_least"] = {name: loss.at_least for name, loss in losses.items() if not loss.whole}
+        summary["events"] = {"count": len(found.events.table)}
+    if found.events and found.events.route:
         by_model = {name: curve.pll for name, curve in found.events.route.by_model.items()}
         summary["events"] = {
             "count": len(found.events.table),

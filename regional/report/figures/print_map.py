@@ -18,11 +18,25 @@ from regional.routes.one_earthquake import Impact
 from regional.wording import figures
 from scenarios.geometry import sphere
 
+_LEGENDS = {
+    "deaths": "Expected deaths per 100,000 residents",
+    "repair_cost": "Expected repair cost per resident",
+    "displaced": "Homes lost, per 100,000 residents",
+}
+
 
 def write_print_map(path: Path, title: str, exposure: Exposure, impact: Impact, canvas: Canvas) -> None:
     west, south, east, north = canvas.bounds
     middle, size = (west + east) / 2, max(east - west, north - south)
-    quake, values = impact.quake, 1e5 * canvas.per_person(impact.by_unit["deaths"].to_numpy())
+    quake, shown = (
+        impact.quake,
+        next(
+            key
+            for key in ("deaths", "repair_cost", "displaced")
+            if key in impact.by_unit and impact.by_unit[key].notna().any()
+        ),
+    )
+    values = canvas.per_person(impact.by_unit[shown].to_numpy()) * (1 if shown == "repair_cost" else 1e5)
     scale = Scale.fitted(values)
     with figure(path, (11.69, 8.27), ("png", "pdf"), layout=None) as drawn:
         axes = drawn.add_axes((0.03, 0.04, 0.7, 0.86), facecolor="#f3f6f8", xticks=[], yticks=[])
@@ -73,7 +87,7 @@ def write_print_map(path: Path, title: str, exposure: Exposure, impact: Impact, 
         drawn.text(0.03, 0.91, short(title, 90), fontsize=11)
         drawn.legend(
             handles=handles,
-            title="Expected deaths per 100,000 residents",
+            title=_LEGENDS[shown],
             loc="upper left",
             bbox_to_anchor=(0.74, 0.91),
             alignment="left",

@@ -129,6 +129,11 @@ class MapData:
                     | {"blank": "no verdict"}
                 )
         topics = [{"id": "risk", "title": "Annual risk", "layers": layers}] if layers else []
+        others = [
+            self._layer(f"{scales.LOSSES[name]}, a year", [canvas.sum(loss.by_unit)]) | {"blank": "not known"}
+            for name, loss in found.losses.items()
+        ]
+        topics += [{"id": "losses", "title": "Other annual losses", "layers": others}] if others else []
         if found.grades is not None and (settings := found.inputs.study.grades):
             collapse, loss = (canvas.mean(found.grades[name].to_numpy()) for name in ("collapse_rate", "loss_ratio"))
             table = grade_table(collapse, loss, settings)
@@ -147,8 +152,9 @@ class MapData:
         for number, impact in enumerate(self.found.impacts):
             quake, per_person = impact.quake, canvas.per_person(impact.by_unit["deaths"].to_numpy())
             layers = [self._layer(MEASURES["death_rate"][0], [1e5 * per_person]) | {"note": "expected"}]
+            layers = layers if np.isfinite(impact.toll) else []
             for key, (title, adds) in MEASURES.items():
-                if key in (table := impact.by_unit if adds else impact.shaking):
+                if key in (table := impact.by_unit if adds else impact.shaking) and table[key].notna().any():
                     values = (canvas.sum if adds else canvas.mean)(table[key].to_numpy())
                     priced = currency and key == "repair_cost"
                     layer = self._layer(
@@ -174,7 +180,9 @@ class MapData:
                 .sum()
                 .reindex(names, fill_value=0.0)
             )
-            sums["people"] *= 100 / np.maximum(np.bincount(district, found.exposure.occupants.sum(axis=1)), 1e-9)
+            sums["people"] *= 100 / np.maximum(
+                found.exposure.assets.by_group(found.exposure.occupants, district).sum(axis=1), 1e-9
+            )
             titles = (
                 "Spending in the district",
                 "Lives saved a year in the district",

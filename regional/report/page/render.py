@@ -150,6 +150,7 @@ def write_page(
         canvas=canvas,
         picture=picture,
         static=static,
+        loss_titles=scales.LOSSES,
         unknowns=narrative.UNKNOWNS,
         zone_names=wording.ZONE_NAMES,
         tints=scales.ZONE_TINTS,

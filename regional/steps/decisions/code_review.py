@@ -52,7 +52,7 @@ def run(
         criteria.individual_risk,
         settings.collapse_rate,
     )
-    people = dict(zip(exposure.classes, exposure.residents.sum(axis=0), strict=True))
+    people = dict(zip(exposure.classes, exposure.assets.by_class(exposure.residents), strict=True))
     table.insert(2, "people", [people.get(one, 0.0) for one in usable])
     here = table[table["people"] > 0]
     hazards.warn_of_ends("a class's collapse rate", here["extrapolated_share"].median(), here["missed_share"].max())

@@ -10,10 +10,11 @@ from regional.damage.vulnerability import Vulnerability
 from regional.decisions import grades
 from regional.errors import Log, refusal
 from regional.execution.runner import Runner
+from regional.risk.counting.counter import Counter
+from regional.risk.counting.kernel import LossTables, Rate, is_sparse
+from regional.risk.counting.tally import Layout
 from regional.risk.individual import Annual
-from regional.risk.kernel import LossTables, Rate
 from regional.risk.region import Region
-from regional.risk.tally import Counter, Layout
 from regional.routes.event_route import EventRun
 from regional.routes.hazard_supply import HazardSupply
 from regional.routes.sampling import with_sampled_betas
@@ -54,8 +55,7 @@ def run(
 ) -> Found:
     """A unit's rates are the mean over its residents' buildings."""
     exposure, sampled = region.exposure, with_sampled_betas(vulnerability, log)
-    mix = np.where(region.people[:, None] > 0, exposure.residents, exposure.residents.sum(axis=0))
-    mix = mix / mix.sum(axis=1, keepdims=True)
+    mix, units = exposure.assets.shares(exposure.residents), len(region.people)
 
     def loss(building: BuildingClass, response: np.ndarray) -> np.ndarray:
         return sampled.repair_ratios(building, response, "RES1").sum(axis=-1)
@@ -67,11 +67,17 @@ def run(
         "A unit's grade is that of its residents' average building, repaired like a house. Its worst "
         "buildings grade lower."
     )
-    annual = np.full((len(mix), 2), np.nan)
+    annual = np.full((units, 2), np.nan)
     if events and events.sampler and (sample := events.sample):
-        tables = LossTables(sample.suited(vulnerability).fragility, [exposure.classes] * len(rates), sample.imts, rates)
-        counter = Counter([tables], [Period("", 1.0, mix, 1.0)], Layout.plain(len(mix), len(rates)))
-        annual[:, : len(rates)] = sample.count("Grades", counter, runner).by_unit
+        tables = LossTables(
+            sample.suited(vulnerability).fragility,
+            [exposure.classes] * len(rates),
+            sample.imts,
+            rates,
+            sparse=is_sparse(exposure.assets),
+        )
+        counter = Counter([tables], [Period("", 1.0, mix, 1.0)], exposure.assets, Layout.plain(units, len(rates)))
+        annual[:, : len(rates)] = sample.in_full().count("Grades", counter, runner).by_unit
     else:
         magnitude = (study.code_review or decisions.CodeReview()).magnitude
         log.assume(
@@ -90,13 +96,14 @@ def _from_curves(
     vs30 = region.sites.vs30
     if len(set(vs30)) > 50:
         vs30 = np.array([float(f"{value:.2g}") for value in vs30])
-    annual = np.empty((len(mix), len(rates), len(Annual._fields)))
+    assets, annual = region.exposure.assets, np.zeros((len(vs30), len(rates), len(Annual._fields)))
     for soil in np.unique(vs30):
         spectra = hazards.spectra("grades", soil)
         found = np.array(
             [[spectra.annual(fragility, one, rate, magnitude) for rate in rates] for one in region.exposure.classes]
         )
-        annual[vs30 == soil] = np.tensordot(mix[vs30 == soil], found, 1)
+        rows = np.flatnonzero(vs30[assets.unit] == soil)
+        np.add.at(annual, assets.unit[rows], mix[rows, None, None] * found[assets.building[rows]])
     for what, parts in zip(("collapse rate", "annual loss"), np.tensordot(region.people, annual, 1), strict=False):
         total = Annual(*parts)
         hazards.warn_of_ends(f"the {what} behind the grades", total.extrapolated_share, total.missed_share)

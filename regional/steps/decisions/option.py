@@ -3,21 +3,26 @@
 import pandas as pd
 
 from regional.errors import Log
+from regional.routes.event_route import EventRun
 from regional.routes.outcomes import Route
 from regional.routes.stocks import Stocks
 from regional.steps.decisions.economics import Appraiser
 from regional.steps.step import Found, Step
 
 
-def run(stocks: Stocks, route: Route, appraiser: Appraiser, log: Log) -> Found:
+def run(stocks: Stocks, route: Route, appraiser: Appraiser, log: Log, events: EventRun | None = None) -> Found:
     """Doing nothing, then each option. `cost` and `benefit` are present values."""
-    today = route.today
+    today, losses = route.today, appraiser.priced(events)
     rows = [{"name": "Do nothing", "people_moved": 0.0, **today.standing, "lives_saved_per_year": 0.0, "cost": 0.0}]
-    for option, judged in zip(stocks.options, route.options, strict=True):
+    for option, treatment, judged in zip(stocks.options, stocks.layout.options, route.options, strict=True):
         settings, lives = option.settings, today.pll - judged.pll
         if lives < -1e-9:
             log.warn(f'The option "{settings.name}" raises the expected deaths.')
-        appraisal = appraiser.appraise(option.cost, lives, settings.annual_cost, settings.annual_loss_avoided)
+        avoided = {
+            name: sum(float((loss.avoided(move.stock) * move.share).sum()) for move in treatment.moves)
+            for name, loss in losses.items()
+        }
+        appraisal = appraiser.appraise(option.cost, lives, settings.annual_cost, settings.annual_loss_avoided, avoided)
         if judged.withheld:
             appraisal |= {"benefit": None, "cost_per_life": None, "pays": None}
         rows.append({"name": settings.name, "people_moved": option.people, **judged.standing, **appraisal})

@@ -10,22 +10,25 @@ import pandas as pd
 from regional.damage.vulnerability import Vulnerability
 from regional.errors import Log
 from regional.execution.runner import Runner
+from regional.risk.counting.tally import Move, Treatment
 from regional.risk.criteria import Criteria
 from regional.risk.region import Region
-from regional.risk.tally import Move, Treatment
 from regional.risk.whole_deaths import TollChances
 from regional.routes.event_route import EventRun
 from regional.routes.outcomes import Judged
 from regional.routes.sampling import Sample
 from regional.routes.stocks import Stocks
 from regional.settings import decisions
-from regional.steps.decisions.economics import Appraiser
+from regional.steps.decisions.economics import BENEFITS, Appraiser
 from regional.steps.step import Found, Step
+from regional.wording import percent
+
+_NAMES = {"budget": "Plan within budget", "alarp": "Plan for ALARP", "benefit": "Plan that pays most"}
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`goal` is "budget" or "alarp". `work` lists the retrofits; `confirmed` is the curve on fresh events."""
+    """`goal` is "budget", "alarp" or "benefit". `work` lists the retrofits; `confirmed` is on fresh events."""
 
     goal: str
     work: pd.DataFrame
@@ -45,8 +48,9 @@ def run(
     log: Log,
 ) -> Found:
     """The plans, and the most lives that each cost can save."""
+    from regional.decisions.alarp_problem import AlarpProblem
     from regional.decisions.choices import Candidates, Selection
-    from regional.decisions.plan import AlarpProblem, cheapest_plan
+    from regional.decisions.plan import cheapest_plan
 
     tally, sample, table = events.tally, events.sample, stocks.candidates
     assert tally is not None and sample is not None and events.sampler is not None
@@ -54,10 +58,27 @@ def run(
     lives = tally.by_class[district, 0, building] - tally.by_class[district, stock, building]
     group = pd.factorize(district * len(region.exposure.classes) + building)[0]
     candidates = Candidates(table["cost"].to_numpy(), lives, group)
-    tolls, periods = events.route.tolls, region.exposure.periods_at(None)
+    tolls, periods = events.route.tolls if events.route else None, region.exposure.periods_at(None)
     assert tolls is not None
     savings = np.ascontiguousarray(tally.savings.T)
-    problem = AlarpProblem(candidates, tolls.deaths, tolls.rate, savings, criteria, tolls.chances)
+    problem = AlarpProblem(
+        candidates,
+        tolls.deaths,
+        tolls.rate,
+        savings,
+        replace(criteria, individual_risk=criteria.individual_risk * settings.target),
+        tolls.chances,
+    )
+    avoided = {
+        name: np.array([stocks.layout.by_district(loss.avoided(s)[None])[0] for s in range(len(stocks.stocks))])[
+            stock, district, building
+        ]
+        for name, loss in appraiser.priced(events).items()
+    }
+    annual = lives * (appraiser.price_of_life() or 0) + sum(
+        appraiser.prices[name] * one for name, one in avoided.items()
+    )
+    net_benefit = appraiser.present_value(1) * annual - candidates.cost
 
     def counted(step: str, on: Sample, selections: Iterable[Selection]) -> tuple[np.ndarray, list[TollChances]]:
         """Each event's deaths today and after each plan, and how those turn into whole deaths."""
@@ -67,6 +88,14 @@ def run(
 
     runner.progress("Choosing the plan", 0, 1)
     chosen = {}
+    if settings.net_benefit:
+        if appraiser.price_of_life() is None:
+            log.warn("[plan] net_benefit gives lives no value, since [economics] has no icaf.")
+        best = Selection(candidates.best_in_each_group(net_benefit), "every retrofit that pays best", 0.0)
+        within = settings.budget is None or candidates.cost[best.chosen].sum() <= settings.budget
+        chosen["benefit"] = (
+            best if within else replace(candidates, lives=net_benefit).most_lives(settings.budget or 0.0)
+        )
     if settings.budget is not None:
         chosen["budget"] = candidates.most_lives(settings.budget)
     if settings.reach_alarp:
@@ -78,32 +107,44 @@ def run(
                 chosen["alarp"], reached = cheapest_plan(after, settings.margin)
     runner.progress("Choosing the plan", 1, 1)
 
-    fresh = events.sampler.draw(stream=1)
+    fresh = events.sampler.draw(stocks.counter(sample.suited(vulnerability), periods), stream=1)
     totals, chances = counted("Confirming the plan", fresh, chosen.values())
-    plans = []
+    plans, line = [], "the ALARP line" if settings.target == 1 else f"{percent(settings.target)} of the ALARP line"
     for column, (goal, selection) in enumerate(chosen.items(), 1):
         picked = selection.chosen
-        name = "Plan within budget" if goal == "budget" else "Plan for ALARP"
+        name = (
+            _NAMES[goal]
+            if goal != "alarp" or settings.target == 1
+            else f"Plan for {percent(settings.target)} of the limit"
+        )
         confirmed = Judged.of(
             name, "events", None, chances[column].sampled_curve(totals[:, column], fresh.rate, fresh.draws), criteria
         )
         facts = {
             "retrofits": int(picked.sum()),
             "people_moved": float(table["people"][picked].sum()),
-            **appraiser.appraise(float(candidates.cost[picked].sum()), float(lives[picked].sum())),
+            **appraiser.appraise(
+                float(candidates.cost[picked].sum()),
+                float(lives[picked].sum()),
+                avoided={key: float(one[picked].sum()) for key, one in avoided.items()},
+            ),
             "method": selection.method,
             "gap": selection.gap,
-            "max_ratio": replace(problem, chances=chances[column]).ratio(problem.remaining(picked)),
+            "max_ratio": replace(problem, criteria=criteria, chances=chances[column]).ratio(problem.remaining(picked)),
             "confirmed": confirmed.standing
             | {"lives_saved_per_year": float(totals[:, 0] @ fresh.rate) - confirmed.pll},
         }
-        facts |= {"budget": settings.budget} if goal == "budget" else {"reaches_line": reached}
+        facts |= (
+            {"reaches_line": reached, "target": settings.target} if goal == "alarp" else {"budget": settings.budget}
+        )
         if goal == "alarp" and not reached:
             ratio = facts["max_ratio"]
             left = f"stays {ratio:.3g} times as high" if np.isfinite(ratio) else "leaves events above N_B,max"
-            log.warn(f"No plan found from these measures reaches the ALARP line. The nearest {left}.")
-        elif goal == "alarp" and confirmed.verdict.zone == "unacceptable":
-            log.warn("On fresh events the plan for ALARP misses the line. Raise [plan] margin or [events] count.")
+            log.warn(f"No plan found from these measures reaches {line}. The nearest {left}.")
+        elif goal == "alarp" and (
+            confirmed.verdict.zone == "unacceptable" or confirmed.verdict.max_ratio > settings.target
+        ):
+            log.warn(f"On fresh events the plan misses {line}. Raise [plan] margin or [events] count.")
         work = pd.DataFrame(
             {
                 "plan": goal,
@@ -112,9 +153,13 @@ def run(
                 "becomes": [str(stocks.stocks[s][c]) for s, c in zip(stock[picked], building[picked], strict=True)],
                 **{key: table[key][picked].to_numpy() for key in ("measure", "people", "cost")},
                 "lives_saved_per_year": lives[picked],
+                **{f"{BENEFITS[key]}_avoided_per_year": one[picked] for key, one in avoided.items()},
+                "net_benefit": net_benefit[picked] if appraiser.price_of_life() else np.nan,
             }
         )
-        order = np.argsort(-lives[picked] / np.maximum(candidates.cost[picked], 1e-9), kind="stable")
+        order = np.argsort(
+            -(annual if goal == "benefit" else lives)[picked] / np.maximum(candidates.cost[picked], 1e-9), kind="stable"
+        )
         plans.append(Plan(goal, work.iloc[order].reset_index(drop=True), confirmed, facts))
     frontier = pd.DataFrame(candidates.frontier(), columns=["cost", "lives_saved_per_year"])
     return Found(plans, {"plan_frontier": frontier, "plan": pd.concat([one.work for one in plans], ignore_index=True)})

@@ -113,7 +113,7 @@ def test_single_buildings_keep_their_people_buildings_and_value_however_gathered
     for gathering in ({}, {"gather_by": "street"}, {"gather_km": 2}):
         exposure = city.region(exposure=settings | gathering, soil={"vs30": 400}).exposure
         assert exposure.residents.sum() == pytest.approx(area @ np.where(frame["use"] == "RES1", 0.02, 0.05))
-        assert exposure.residents.sum(axis=1) == pytest.approx(exposure.units["population"])
+        assert exposure.assets.by_unit(exposure.residents) == pytest.approx(exposure.units["population"])
         assert exposure.buildings.sum() == pytest.approx(frame["count"].sum())
         assert exposure.values.groupby("occupancy")["value"].sum().to_dict() == pytest.approx(
             (1000 * area).groupby(frame["use"]).sum().to_dict()
@@ -139,7 +139,7 @@ def test_a_population_repeated_on_each_class_is_counted_once(two):
 def test_the_finest_shared_column_joins(two):
     two.write("units.csv", "lon,lat,population,vs30,city,ward\n145,-37.8,500,400,X,A\n145.1,-37.8,3500,400,X,B\n")
     two.write("b.csv", "city,ward,class,people\nX,A,URML,500\nX,B,W1,3500\n")
-    assert sorted(two.region(exposure={"buildings": "b.csv"}).exposure.residents.ravel()) == [0, 0, 500, 3500]
+    assert sorted(two.region(exposure={"buildings": "b.csv"}).exposure.residents.ravel()) == [500, 3500]
 
 
 def test_an_unknown_class_among_the_units_columns_is_listed(two):

@@ -80,7 +80,7 @@ def test_gems_homes_and_workplaces_together(city):
     city.write("res.csv", f"{GEM}\nW/H:1/RES,300,1000,200,950,500\n")
     city.write("com.csv", f"{GEM}\nCR/LFM/H:6/COM,8,0,700,20,150\n")
     exposure = city.region(exposure={"buildings": ["res.csv", "com.csv"]}).exposure
-    present = {p.name: dict(zip(map(str, exposure.classes), p.people[0], strict=True)) for p in exposure.periods}
+    present = {p.name: dict(zip(map(str, exposure.classes), p.people, strict=True)) for p in exposure.periods}
     assert present["day"] == pytest.approx({"W1-pre": 200, "C1M-pre": 700})
     assert present["night"] == pytest.approx({"W1-pre": 950, "C1M-pre": 20})
 

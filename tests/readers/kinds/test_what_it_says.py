@@ -21,7 +21,8 @@ def town(city):
 
 def test_a_model_of_homelessness_is_no_model_of_deaths(town):
     town.write("vulnerability.xml", files.VULNERABILITY.replace("occupants", "residents"))
-    assert "homeless" in town.refusal(**recorded(town, vulnerability=OWN), events={})
+    assert "homeless, not deaths" in town.warnings(**recorded(town, vulnerability=OWN))
+    assert town.deaths(**recorded(town, vulnerability=OWN)) is None
 
 
 def test_a_loss_curve_is_no_list_of_events(city):

@@ -138,7 +138,7 @@ class Classifier:
         if self.functions is not None:
             if (function := self._function(label)) is None:
                 raise Unresolved(
-                    "classes with no function in [vulnerability] file",
+                    "classes with no function in some [vulnerability] file",
                     "Add them there, or map them with [exposure] mapping",
                 )
             return BuildingClass(function)

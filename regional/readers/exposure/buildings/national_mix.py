@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exposure import national
+from exposure.assets import Assets
 from exposure.classes import BuildingClass
 from exposure.national import SETTLEMENTS, Country
 from regional.errors import Log, refusal
@@ -68,10 +69,12 @@ class NationalMix:
         shares = np.array([own.get(one, 0.0) for own in homes for one in classes])
         return Mix(Entries(None, row, label, list(map(str, classes)), shares), "shares", np.arange(2), self.rural)
 
-    def indoors(self, period: str, classes: tuple[BuildingClass, ...], population: np.ndarray) -> np.ndarray:
-        """People by unit and class."""
+    def indoors(
+        self, period: str, classes: tuple[BuildingClass, ...], assets: Assets, population: np.ndarray
+    ) -> np.ndarray:
+        """People by asset."""
         shares = np.array([[own.get(one, 0.0) for one in classes] for own in self._mixes(period)])
-        return population[:, None] * shares[self.rural]
+        return population[assets.unit] * shares[self.rural[assets.unit], assets.building]
 
 
 def _rural(settings: Exposure, units: Units, population: np.ndarray, log: Log) -> np.ndarray:
