@@ -1,5 +1,6 @@
 """A region's people and buildings, by unit and building class."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -99,3 +100,37 @@ class Exposure:
 
         periods = tuple(replace(period, people=shifted(period.people)) for period in self.periods)
         return replace(self, residents=shifted(self.residents), periods=periods)
+
+    def retrofitted(self, stock: Sequence[BuildingClass], moved: np.ndarray) -> "Exposure":
+        """With a share `moved` of each asset, and all that it holds, in its class's place in `stock`."""
+        assets, count = self.assets, len(self.assets)
+        every = list(dict.fromkeys((*self.classes, *stock)))
+        before, after = (np.array([every.index(one) for one in row])[assets.building] for row in (self.classes, stock))
+        share = np.concatenate([1 - moved, moved])
+        (parts,) = np.nonzero(share > 0)
+        source, share = parts % count, share[parts]
+        used, building = np.unique(np.concatenate([before, after])[parts], return_inverse=True)
+        cells, target = np.unique(assets.unit[source] * np.int64(len(used)) + building, return_inverse=True)
+
+        def carried(amounts: np.ndarray) -> np.ndarray:
+            return np.bincount(target, amounts[source] * share, len(cells))
+
+        residents, homes, values = carried(self.residents), None, None
+        if self.homes is not None:
+            homes = np.array([carried(row) for row in self.dwellers]) / np.maximum(residents, 1e-300)
+        if self.values is not None:
+            values = self.values.merge(pd.DataFrame({"asset": source, "target": target, "share": share}), on="asset")
+            amounts = self.values.columns.drop(["asset", "occupancy"])
+            values[amounts] = values[amounts].mul(values.pop("share"), axis=0)
+            values["asset"] = values.pop("target")
+        unit, kind = (one.astype(np.int32) for one in np.divmod(cells, len(used)))
+        return replace(
+            self,
+            classes=tuple(every[c] for c in used),
+            assets=Assets(unit, kind, (assets.shape[0], len(used))),
+            residents=residents,
+            periods=tuple(replace(period, people=carried(period.people)) for period in self.periods),
+            buildings=None if self.buildings is None else carried(self.buildings),
+            values=values,
+            homes=homes,
+        )

@@ -183,6 +183,29 @@ def run(
 
 
 @app.command()
+def explore(
+    study: StudyFile,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="The port on this machine; 0 for any free one.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Try earthquakes on a map, in a page that only this machine can open."""
+    from regional.explore import server
+    from regional.explore.session import Session
+    from regional.study import Study
+
+    with (
+        _refusals(),
+        contextlib.suppress(KeyboardInterrupt),
+        server.listening(Session(Study.load(study)), port) as listener,
+    ):
+        address = f"http://{server.LOOPBACK}:{listener.port}/"
+        typer.echo(f"{address}\nOpen that address in a browser. Ctrl-C stops it.")
+        if not no_browser:
+            server.open_browser(address)
+        listener.serve_forever()
+
+
+@app.command()
 def assess(
     register: Annotated[Path, typer.Argument(metavar="REGISTER", help="A table of buildings.")],
     out: Annotated[Path, typer.Option(help="The CSV file to write.")],

@@ -2,7 +2,6 @@
 
 import ast
 import configparser
-import json
 import math
 import os
 import re
@@ -17,10 +16,20 @@ from regional.readers.files.access import Reading
 from regional.readers.hazard.ground_motion import read_model_tree
 from regional.readers.hazard.model_names import Named
 from regional.settings.inputs import GroundMotion
+from regional.settings.toml_text import toml_value
 from regional.study import Study
 from scenarios import imt as imts
 
 _NO_MESH = "ruptures and zones need no mesh here"
+_TOWARD_A_VERDICT = (
+    "# The job has no people. For a verdict, add them and their country or buildings, as below.",
+    "# Then make [soil] the town's own: a hazard job's is usually rock, which shakes less than soft soil.",
+    "# [exposure]",
+    '# units = "population.tif"',
+    '# country = "PG"',
+    "# [events]",
+    "# [uncertainty]",
+)
 _REASONS = {
     "mesh_spacing|discretization|pointsource_distance|ps_grid_spacing": _NO_MESH,
     "width_of_mfd_bin": "magnitude bins are 0.1 wide",
@@ -197,12 +206,6 @@ def _is_built_in(named: Named, reading: Reading) -> bool:
     return True
 
 
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False)
-
-
 def study_text(ini: Path, target: Path) -> tuple[str, list[str]]:
     """The study file for the folder `target`, and a line for each setting that it does not carry over."""
     parser = configparser.ConfigParser(interpolation=None, strict=False, inline_comment_prefixes=("#",))
@@ -227,16 +230,18 @@ def study_text(ini: Path, target: Path) -> tuple[str, list[str]]:
             "it names no sources, rupture or fields",
             "Give the job that does, or one file with both jobs' settings",
         )
-    lines = [f"name = {_toml(study.pop('name') or ini.stem)}"]
+    lines = [f"name = {toml_value(study.pop('name') or ini.stem)}"]
     for name, section in study.items():
-        if keys := [f"{key} = {_toml(value)}" for key, value in section.items() if value is not None]:
+        if keys := [f"{key} = {toml_value(value)}" for key, value in section.items() if value is not None]:
             lines += ["", "[[earthquake]]" if name == "earthquake" else f"[{name}]", *keys]
         if name == "ground_motion" and section["logic_tree"] and (lacking := _stand_ins(section["logic_tree"], target)):
             lines += [
                 "# Needed only if a source within reach uses one of these models:",
-                f"# substitutes = {_toml(lacking)}",
+                f"# substitutes = {toml_value(lacking)}",
             ]
             job.partly.append(f"{', '.join(lacking)}: not built in. The study file suggests stand-ins")
+    if not any(study.get("exposure", {}).values()):
+        lines += ["", *_TOWARD_A_VERDICT]
     left = job.partly.copy()
     for key, text in job.left.items():
         reason = next((why for pattern, why in _REASONS.items() if re.search(pattern, key)), "it has no counterpart")

@@ -1,26 +1,18 @@
 """The study file: loading, and checks across its sections. The sections themselves are in `regional.settings`."""
 
 import tomllib
-from datetime import date
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field, ValidationError
 
-from regional.errors import InputError, Log, refusal
+from regional.errors import InputError, Log, refusal, some
 from regional.settings import decisions, inputs, results
 from regional.settings.base import Section
 from regional.settings.messages import problems
+from regional.settings.report import Report
 
 _MAX_BYTES = 2_000_000
-
-
-class Report(Section):
-    """The user's own words for the report."""
-
-    monitoring: str = ""
-    review_date: date | None = None
-    tiles: Literal["OpenStreetMap"] | None = None
 
 
 class Study(Section):
@@ -94,9 +86,14 @@ class Study(Section):
         return self.scenarios is not None or (self.events is not None and self.events.losses is None)
 
     @property
+    def _is_open(self) -> bool:
+        return isinstance(self, OpenStudy)
+
+    @property
     def models_shaking(self) -> bool:
         """Whether ground-motion models shake the units."""
-        return bool(self.scenarios or self.samples_events or any(not quake.shakemap for quake in self.earthquake))
+        modelled = any(not quake.shakemap for quake in self.earthquake)
+        return bool(self.scenarios or self.samples_events or modelled or self._is_open)
 
     @property
     def needs_hazard(self) -> bool:
@@ -110,7 +107,7 @@ class Study(Section):
     def uses_places(self) -> bool:
         """Whether the run needs the units themselves, and not just their total population."""
         centred = self.needs_hazard or (self.hazard is not None and self.hazard.site is None)
-        return self.has_stock_curve or bool(self.earthquake) or self.code_review is not None or centred
+        return bool(self.has_stock_curve or self.earthquake or self.code_review or centred or self._is_open)
 
     def check_sections(self, log: Log) -> None:
         """Note each section that the run would use and the study lacks."""
@@ -140,11 +137,18 @@ class Study(Section):
         for name, needed in needs.items():
             if needed and getattr(self, name) is None:
                 log.problem(f"[{name}]", "this study needs that section", f"Add it, with {examples[name]}")
+        if self.report.layers and not spatial:
+            log.warn("[report] layers: this study draws no map, so they are not used.")
         if not (spatial or judged or self.hazard or self.register_ or self.design or self.upgrade):
             log.problem(
                 "study", "there is nothing to run", "Add [[earthquake]], [scenarios], [events] or [[published_curve]]"
             )
-        for name, used in (("[[option]]", self.option), ("[sensitivity]", self.sensitivity)):
+        named = {quake.option for quake in self.earthquake}
+        idle = [one.name for one in self.option if one.name not in named and not self._is_open]
+        if idle and len(idle) < len(self.option) and not self.has_stock_curve:
+            log.warn(f"[[option]]: with no F-N curve, and no earthquake that names it, {some(idle)} is not used.")
+            idle = []
+        for name, used in (("[[option]]", idle), ("[sensitivity]", self.sensitivity)):
             if used and not self.has_stock_curve:
                 log.problem(name, "it needs an F-N curve computed from the buildings", "Add [scenarios] or [events]")
         shaken = self.events.losses is None if self.events else self.scenarios is not None and self.scenarios.is_rated
@@ -172,6 +176,17 @@ class Study(Section):
             names = [item.name for item in getattr(self, kind)]
             for name in {name for name in names if names.count(name) > 1}:
                 log.problem(f"[[{kind}]] name", f'"{name}" is used twice', "Give each its own name")
+
+
+class OpenStudy(Study):
+    """A study whose earthquakes are still to be chosen, so that it is read for any of them."""
+
+    @classmethod
+    def of(cls, study: Study) -> "OpenStudy":
+        """Only what one earthquake needs."""
+        kept = ("name", "assumptions", "folder", "files", "exposure", "soil", "ground_motion", "vulnerability")
+        sections = {name: getattr(study, name) for name in (*kept, "sources", "economics", "option", "report")}
+        return cls.model_construct(**sections, earthquake=[one for one in study.earthquake if not one.shakemap])
 
 
 def _decode(raw: bytes) -> str:

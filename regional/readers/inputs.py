@@ -19,6 +19,7 @@ from regional.readers.hazard.earthquakes import Earthquake, read_earthquake
 from regional.readers.hazard.ground_motion import read_models
 from regional.readers.hazard.reach import Reach
 from regional.readers.hazard.sources import read_sources
+from regional.readers.map_layers import MapLayer, read_layer
 from regional.readers.register import read_register
 from regional.readers.vulnerability.assemble import read_vulnerability, with_pga_curves
 from regional.risk.criteria import PRESETS, Criteria, default_max_deaths
@@ -50,6 +51,7 @@ class Inputs:
     hazard_files: dict[str, dict[str, HazardCurve]] = field(default_factory=dict)
     imported: imported_events.ImportedEvents | None = None
     register: pd.DataFrame | None = None
+    layers: list[MapLayer] = field(default_factory=list)
 
     @cached_property
     def criteria(self) -> Criteria | None:
@@ -95,6 +97,10 @@ def read_inputs(study: Study) -> Inputs:
     if study.register_ and study.register_.file:
         with log.collecting():
             inputs.register = read_register(reading, study.register_.file, "[register] file")
+    for number, layer in enumerate(study.report.layers, 1):
+        if inputs.region is not None and not log.problems:
+            with log.collecting():
+                inputs.layers.append(read_layer(reading, layer, number, inputs.region))
     _fall_back_to_pga(inputs)
     with log.collecting():
         _read_events(reading, inputs)

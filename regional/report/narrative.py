@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from regional.report.tables import extrapolated
+from exposure.model import Exposure
+from regional.report.tables import extrapolated, source_shares
 from regional.risk.logic_tree import Tree
 from regional.routes.comparison import widest_gap
 from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged, Route
 from regional.steps.decisions.plan import Plan
 from regional.steps.findings import Findings
-from regional.wording import ZONE_NAMES, chance, counted, figures, large, level_name, multiple, once_in, percent
+from regional.wording import ZONE_NAMES, chance, counted, figures, large, level_name, multiple, once_in, percent, toll
 
 _MEANING = {
     "acceptable": "Acceptable: the risk to life is low enough to need no further action",
@@ -22,6 +23,7 @@ _MEANING = {
 _UNCONFIRMED = "this method can be far out, so confirm it from sources with rates"
 _IN_A_SENTENCE = {"acceptable": "acceptable", "alarp": "ALARP", "unacceptable": "unacceptable"}
 _NOT_ASSESSED = "The uncertainty of the inputs was not assessed. It can move the deaths several times, up or down."
+_CLOSE = 2.0  # routes that are further apart are worth a longer sentence
 NO_DEATHS = "This study has no functions for deaths, so it gives losses and no verdict."
 UNKNOWNS = {
     "ground_motion_model": "the choice of ground-motion model",
@@ -60,21 +62,43 @@ def headline(found: Findings) -> str:
         return f"{found.published[0].name} (a published curve). {verdict_sentence(found.published[0])}"
     if not found.inputs.vulnerability.has_deaths:
         return NO_DEATHS
-    if found.impacts:
-        return toll_sentence(max(found.impacts, key=lambda impact: impact.expected["deaths"]))
+    if impact := deadliest(found.impacts):
+        return toll_sentence(impact)
     return "This study computes no F-N curve, so it gives no verdict on societal risk."
 
 
 def toll_sentence(impact: Impact) -> str:
-    name = f"{impact.name}, magnitude {impact.quake.magnitude:.1f}"
+    name = impact.title
     if np.isnan(impact.toll):
         return f"{name}. {NO_DEATHS}"
     odds = impact.forecast.percentiles if impact.forecast else None
     if max(impact.toll, odds["p95"] if odds else 0) < 0.5:
         return f"{name}, would most likely kill nobody here."
+    people = f"about {figures(impact.toll)} people" if impact.toll >= 1.5 else "about one person"
     if odds is None:
-        return f"{name}, would kill about {figures(impact.toll)} people."
-    return f"{name}, would kill about {figures(impact.toll)} people on average. {odds_sentence(odds)}"
+        return f"{name}, would kill {people}."
+    people = people if impact.toll >= 0.5 else "less than one person"
+    return f"{name}, would kill {people} on average. {odds_sentence(odds)}"
+
+
+def second_opinion(found: Findings) -> str | None:
+    """Where an earthquake's toll is the headline, and rests on two figures that are far apart."""
+    impact = None if found.headline or found.scenarios or found.published else deadliest(found.impacts)
+    if impact is None or impact.empirical is None:
+        return None
+    own = impact.expected["deaths"]
+    is_lowered = own > 3 * max(impact.empirical, 1) and impact.toll < own
+    if not (is_lowered or impact.opinions_differ):
+        return None
+    advice = "In past disasters the higher was often nearer." if is_lowered else "Trust neither far."
+    return (
+        f"The buildings alone give {toll(own)} deaths, and USGS PAGER's record of past earthquakes "
+        f"{toll(impact.empirical)}. {advice}"
+    )
+
+
+def deadliest(impacts: list[Impact]) -> Impact | None:
+    return max(impacts, key=lambda impact: impact.expected["deaths"], default=None)
 
 
 def odds_sentence(odds: dict[str, int]) -> str:
@@ -85,9 +109,8 @@ def odds_sentence(odds: dict[str, int]) -> str:
     return f"{likely}; plan for {worst}, which one time in twenty exceeds."
 
 
-def first_guess(found: Findings) -> str | None:
-    exposure = found.inputs.region.exposure if found.inputs.region else None
-    if exposure is None or exposure.country is None or not exposure.is_first_guess:
+def first_guess(exposure: Exposure) -> str | None:
+    if exposure.country is None or not exposure.is_first_guess:
         return None
     return f"A first guess: the buildings are the national mix of {exposure.country.name}, not a survey of this place."
 
@@ -130,7 +153,7 @@ def _tree_sentences(tree: Tree) -> list[str]:
     chances = [f"{chance(weight)} that it is {_IN_A_SENTENCE[zone]}" for zone, weight in weights if weight >= 0.005]
     pll = tree.spread("pll")
     sentences = [
-        f"Allowing for what is not known, the chance is {_listed(chances)}.",
+        f"The chance is {_listed(chances)}.",
         f"Deaths a year could be {figures(pll['p05'])} to {figures(pll['p95'])}.",
     ]
     if shares := tree.variance_shares:
@@ -144,9 +167,11 @@ def _routes_sentence(found: Findings, comparison: pd.DataFrame) -> str:
     figure = "deaths a year" if widest["figure"] == "pll" else "the 2,475-year toll"
     where = f" at {level_name(widest['code_level'])}" if len(found.routes[0].curves) > 1 else ""
     basis = ", on the hazard file," if settings and settings.hazard_curve and not settings.is_rated else ""
-    zone = "the same verdict" if scenarios.zone == events.zone else f"another verdict, {ZONE_NAMES[scenarios.zone]},"
+    zone = "the same verdict" if scenarios.zone == events.zone else f"another verdict, {ZONE_NAMES[scenarios.zone]}"
+    if scenarios.zone == events.zone and widest["gap"] <= _CLOSE:
+        return f"The scenarios{basis} give {zone}, with figures at most {multiple(widest['gap'])} times apart."
     return (
-        f"The scenarios{basis} give {zone} and {figures(scenarios.pll)} deaths a year; they and the events are up to "
+        f"The scenarios{basis} give {zone}, and {figures(scenarios.pll)} deaths a year. They and the events are up to "
         f"{multiple(widest['gap'])} times apart, in {figure}{where}."
     )
 
@@ -190,7 +215,7 @@ def _drivers(found: Findings, tables: dict[str, pd.DataFrame]) -> list[str]:
         f"{kind[0].upper()}{kind[1:]} holds {percent(people)} of the people and causes {percent(deaths)} of the deaths."
     ]
     if "disaggregation" in tables:
-        sources = tables["disaggregation"].groupby("source", observed=True)["share"].sum()
+        sources = source_shares(tables)
         sentences.append(f"The largest source is {sources.idxmax()}, with {percent(sources.max())}.")
     if found.stocks and len(found.stocks.districts) > 1:
         groups = tables["groups"].iloc[: len(found.stocks.districts)]
@@ -212,6 +237,13 @@ def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> l
     def money(amount: float) -> str:
         return f"{large(amount)} {found.inputs.study.economics.currency}".strip()
 
+    def worth(facts: Any) -> str:
+        if facts["pays"] is None or (none_pays and not facts["pays"]):
+            return ""
+        alone = "" if "benefit_repairs" in facts else " in lives alone"
+        return ", which is worth the cost" if facts["pays"] else f", which is not worth the cost{alone}"
+
+    none_pays = any(plan.goal == "benefit" and not plan.facts["retrofits"] for plan in found.plans)
     described = dict(tables["classes"][["building_class", "description"]].to_numpy()) if found.plans else {}
     for plan in (plan for plan in found.plans if plan.facts["retrofits"]):
         facts, first = plan.facts, plan.work.iloc[0]
@@ -226,10 +258,8 @@ def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> l
                 f"Start with {start}."
             )
         elif plan.goal == "budget" and not paying:
-            sentence = (
-                f"The best use of {money(facts['cost'])} saves {lives} lives a year{_worth(facts)}. "
-                f"It starts with {start}."
-            )
+            sentence = f"The best use of {money(facts['cost'])} starts with {start}, and saves {lives} lives a year"
+            sentence += f"{worth(facts)}."
             (paying if facts["pays"] else others).append(sentence)
         elif plan.goal == "alarp":
             others.append(_line_sentence(plan, money(facts["cost"])))
@@ -244,20 +274,14 @@ def _advice(found: Findings, route: Route, tables: dict[str, pd.DataFrame]) -> l
             paying.append(f"The option that pays most is “{best['name']}”, for {money(best['cost'])}.")
         elif not paying:
             others.append(
-                f"The best-value option is “{best['name']}”, at {money(best['cost_per_life'])} for each life "
-                f"saved{_worth(best)}."
+                f"The best-value option is “{best['name']}”, at {money(best['cost_per_life'])} a life{worth(best)}."
             )
+    if none_pays and not paying:
+        others.insert(0, "Nothing that was tried pays for itself.")
     sentences = [*paying, *_duty(route), *others]
     if found.plans or "options" in tables:
         return [*sentences, "The costs are assumptions."]
     return [*sentences, "No treatment was costed in this study."] if zone != "acceptable" else sentences
-
-
-def _worth(facts: Any) -> str:
-    if facts["pays"] is None:
-        return ""
-    alone = "" if "benefit_repairs" in facts else " in lives alone"
-    return ", which is worth the cost" if facts["pays"] else f", which is not worth the cost{alone}"
 
 
 def _line_sentence(plan: Plan, cost: str) -> str:
@@ -266,10 +290,7 @@ def _line_sentence(plan: Plan, cost: str) -> str:
     if not plan.facts["reaches_line"]:
         return f"No retrofit plan found reaches {line}; the nearest costs {cost}."
     missed = confirmed.zone == "unacceptable" or confirmed.max_ratio > target
-    return (
-        f"The cheapest plan found that reaches {line} costs "
-        f"{cost}{', though it just misses on fresh events' if missed else ''}."
-    )
+    return f"Reaching {line} costs about {cost}{', though that plan just misses on fresh events' if missed else ''}."
 
 
 def _duty(route: Route) -> list[str]:

@@ -14,6 +14,18 @@ LINES = ("#1b1b1b", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#d55
 ZONE_COLOURS = {"acceptable": "#74b9e7", "alarp": "#f7e27a", "unacceptable": "#b8431a"}
 ZONE_TINTS = {"acceptable": "#e6f2fb", "alarp": "#fdf6d0", "unacceptable": "#f8dfd3"}
 NO_DATA = "#d9d9d9"
+GROUND = {
+    "unknown": "#f1f2f3",
+    "land": "#efede6",
+    "water": "#cfe3f0",
+    "coast": "#8fb2c9",
+    "river": "#6fa6cc",
+    "border": "#7d7d7d",
+    "fault": "#4b2a7b",
+}
+# For the user's layers, in order: dark and cool, to stand out from the heat of the units.
+LAYER_COLOURS = ("#0b4f8a", "#00694a", "#333333", "#8e2f72", "#007c91", "#6b4a12", "#5555cc", "#557000")
+LAYER_MARKS = ("square", "triangle", "diamond", "cross")
 
 LOSSES = {"injured": "People injured", "displaced": "People who lose their homes", "repair_cost": "Repair cost"}
 # The measures of an earthquake that are mapped: their titles, and whether they add up over units.
@@ -67,12 +79,17 @@ class Scale:
             *(f"{a} to {b}" for a, b in zip(texts, texts[1:], strict=False)),
             f"{texts[-1]} or more",
         )
-        picks = np.linspace(0, len(palette) - 1, len(labels)).round().astype(int)
+        # Values that hardly differ take neighbouring colours, not the palest and the darkest.
+        last = len(palette) - 1
+        decades_apart = 1 if (values == 0).any() else np.log10(high / low)
+        span = int(np.clip(np.ceil(last * decades_apart), len(labels) - 1, last))
+        picks = (last - span) // 2 + np.linspace(0, span, len(labels)).round().astype(int)
         return cls(tuple(breaks), tuple(palette[i] for i in picks), labels)
 
     def index(self, values: np.ndarray) -> np.ndarray:
-        """Each value's colour; one past the last for NaN."""
-        return np.where(np.isnan(values), len(self.colours), np.searchsorted(self.breaks, values, "right"))
+        """Each value's colour, by the two figures that a page shows of it; one past the last for NaN."""
+        shown = [float(f"{value:.2g}") for value in values]
+        return np.where(np.isnan(values), len(self.colours), np.searchsorted(self.breaks, shown, "right"))
 
 
 VERDICTS = Scale.categories({ZONE_NAMES[zone]: colour for zone, colour in ZONE_COLOURS.items()})

@@ -1,14 +1,17 @@
 """The results as tables, by the names of their CSV files."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from exposure.model import Exposure
+from regional.readers.map_layers import MapLayer
 from regional.risk.criteria import BAND
 from regional.risk.curves import NEVER, Pareto, sampled
+from regional.routes.one_earthquake import Impact
 from regional.routes.outcomes import Judged
 from regional.steps.findings import Findings
 from scenarios.geometry import sphere
@@ -66,9 +69,8 @@ def unit_table(found: Findings) -> pd.DataFrame:
     return frame if found.grades is None else pd.concat([frame, found.grades], axis=1)
 
 
-def by_group(found: Findings, sums: pd.DataFrame) -> pd.DataFrame:
+def by_group(groups: pd.DataFrame, sums: pd.DataFrame) -> pd.DataFrame:
     """Totals for every value of every grouping. One with a part missing is missing."""
-    groups = found.exposure.groups
     keys = {name: groups[name].to_numpy() for name in groups}
     parts = {name: sums.groupby(key).sum().mask(sums.isna().groupby(key).any()) for name, key in keys.items()}
     return pd.concat(parts, names=["group_by", "group"]).reset_index()
@@ -79,7 +81,9 @@ def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
     names = slugs(impact.name for impact in found.impacts)
     deaths = [f"{kind}_{slug}" for slug in names for kind in ("expected_deaths", "deaths")]
     annual = ["annual_deaths"] if route else []
-    frame = by_group(found, units[["population", *annual, *deaths, *(f"annual_{name}" for name in found.losses)]])
+    frame = by_group(
+        found.exposure.groups, units[["population", *annual, *deaths, *(f"annual_{name}" for name in found.losses)]]
+    )
     if route:
         frame.insert(4, "individual_risk", _per_person(frame["annual_deaths"], frame["population"]))
         first = frame["group_by"] == found.exposure.groups.columns[0]
@@ -92,13 +96,28 @@ def group_table(found: Findings, units: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def class_table(found: Findings, measures: pd.DataFrame) -> pd.DataFrame:
-    exposure = found.exposure
+def class_table(exposure: Exposure, measures: pd.DataFrame) -> pd.DataFrame:
     names = {"building_class": map(str, exposure.classes), "description": (one.description for one in exposure.classes)}
     frame = pd.DataFrame({key: list(values) for key, values in names.items()}).assign(
         population=exposure.assets.by_class(exposure.residents)
     )
     return pd.concat([frame, measures], axis=1).sort_values(measures.columns[0], ascending=False, ignore_index=True)
+
+
+def facility_table(layers: Sequence[MapLayer], impact: Impact) -> pd.DataFrame | None:
+    """The median shaking at each facility, the hardest shaken first."""
+    parts = [
+        pd.concat([one.facilities, impact.medians.table(one.sites)], axis=1) for one in layers if len(one.facilities)
+    ]
+    if not parts:
+        return None
+    frame = pd.concat(parts).sort_values(list(impact.shaking)[::-1], ascending=False, ignore_index=True)
+    return frame.assign(lon=sphere.unwrap(frame["lon"], 0))
+
+
+def source_shares(tables: dict[str, pd.DataFrame]) -> pd.Series:
+    """Each source's part of the annual deaths."""
+    return tables["disaggregation"].groupby("source", observed=True)["share"].sum()
 
 
 def _both(expected: pd.DataFrame, at_median: pd.DataFrame) -> pd.DataFrame:
@@ -169,12 +188,16 @@ def all_tables(found: Findings) -> dict[str, pd.DataFrame]:
     if found.mapped and found.mapped.by_class is not None:
         annual = {"annual_deaths": found.mapped.by_class[:, 0].sum(axis=0)} | annual
     if annual:
-        tables["classes"] = class_table(found, pd.DataFrame(annual))
+        tables["classes"] = class_table(found.exposure, pd.DataFrame(annual))
     for slug, impact in zip(slugs(impact.name for impact in found.impacts), found.impacts, strict=True):
         by_unit = _both(impact.by_unit, impact.median_by_unit)
         tables[f"earthquakes/{slug}/units"] = pd.concat([_identity(found), impact.shaking, by_unit], axis=1)
-        tables[f"earthquakes/{slug}/classes"] = class_table(found, _both(impact.by_class, impact.median_by_class))
+        tables[f"earthquakes/{slug}/classes"] = class_table(
+            impact.exposure, _both(impact.by_class, impact.median_by_class)
+        )
+        if (facilities := facility_table(found.inputs.layers, impact)) is not None:
+            tables[f"earthquakes/{slug}/facilities"] = facilities
         if grouped:
             sums = pd.concat([found.exposure.units["population"], by_unit], axis=1)
-            tables[f"earthquakes/{slug}/groups"] = by_group(found, sums)
+            tables[f"earthquakes/{slug}/groups"] = by_group(found.exposure.groups, sums)
     return tables

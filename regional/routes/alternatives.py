@@ -1,5 +1,6 @@
 """The stocks that a study compares with today's: each code level, and those of options and plans."""
 
+from collections.abc import Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +18,9 @@ from regional.risk.counting.kernel import Stock
 from regional.risk.counting.tally import Layout, Move, Treatment
 from regional.routes.stocks import PricedOption, Stocks
 from regional.settings.decisions import Option, Retrofit
+from regional.settings.results import Earthquake
 from regional.study import Study
+from regional.wording import level_name
 
 
 def build_stocks(study: Study, exposure: Exposure, vulnerability: Vulnerability, log: Log) -> Stocks:
@@ -37,15 +40,7 @@ def build_stocks(study: Study, exposure: Exposure, vulnerability: Vulnerability,
         for level in (level for level in CODE_LEVELS if level in wanted and level != stocks.levels[0]):
             stocks.stocks.append(tuple(one.built_to(level, replacements) for one in exposure.classes))
             stocks.levels.append(level)
-        swaps = sorted(
-            {f"{one.type} by {replacements[one.type]}" for one in exposure.classes if one.type in replacements}
-        )
-        if any(one.is_weak for one in exposure.classes) and wanted - {"pre"}:
-            log.assume(
-                "Built to a code, the weak classes are brick masonry (URML, then RM1L), and informal homes timber."
-            )
-        if swaps and wanted & {"moderate", "high"}:
-            log.assume(f"A stock built to moderate or high code replaces {', '.join(swaps)}.")
+        _state_replacements(exposure, wanted, replacements, log)
 
     district = np.zeros(len(exposure.units), int)
     if len(exposure.groups.columns):
@@ -74,6 +69,49 @@ def build_stocks(study: Study, exposure: Exposure, vulnerability: Vulnerability,
         stocks.candidates = pd.concat(candidates, ignore_index=True)
         stocks.layout = replace(stocks.layout, candidates=stocks.candidates[["district", "class", "stock"]].to_numpy())
     return stocks
+
+
+@dataclass(frozen=True)
+class Change:
+    """Other buildings than today's for one earthquake. `deaths_left` is the share of deaths that is not averted."""
+
+    exposure: Exposure
+    description: str
+    deaths_left: float = 1.0
+
+
+def change_for(
+    quake: Earthquake, study: Study, exposure: Exposure, vulnerability: Vulnerability, log: Log
+) -> Change | None:
+    """What an earthquake's `code_level` or `option` asks for."""
+    key, replacements = f'[[earthquake]] "{quake.name}"', hazus.REPLACEMENTS | study.vulnerability.replacements
+    if quake.code_level:
+        if not vulnerability.is_hazus:
+            raise refusal(key, "the study's own functions have no code levels", "Remove code_level, or name an option")
+        stock = [one.built_to(quake.code_level, replacements) for one in exposure.classes]
+        _state_replacements(exposure, {quake.code_level}, replacements, log)
+        rebuilt = exposure.retrofitted(stock, np.ones(len(exposure.assets)))
+        return Change(rebuilt, f"all built to {level_name(quake.code_level)}")
+    if quake.option is None:
+        return None
+    options = {option.name: option for option in study.option}
+    if (option := options.get(quake.option)) is None:
+        remedy = suggest(quake.option, options) if options else "Add it as an [[option]]"
+        raise refusal(key, f'there is no option "{quake.option}"', remedy)
+    if option.given("to", "code_level"):
+        with log.stage():
+            mask = _area_mask(exposure.groups, option, log)
+        after, share = _Retrofits(exposure, vulnerability.fragility, replacements, log).of_option(option)
+        exposure = exposure.retrofitted(after, mask[exposure.assets.unit] * share[exposure.assets.building])
+    return Change(exposure, f"after “{option.name}”", 1 - option.deaths_averted)
+
+
+def _state_replacements(exposure: Exposure, levels: Set[str], replacements: dict[str, str], log: Log) -> None:
+    swaps = sorted({f"{one.type} by {replacements[one.type]}" for one in exposure.classes if one.type in replacements})
+    if any(one.is_weak for one in exposure.classes) and levels - {"pre"}:
+        log.assume("Built to a code, the weak classes are brick masonry (URML, then RM1L), and informal homes timber.")
+    if swaps and levels & {"moderate", "high"}:
+        log.assume(f"A stock built to moderate or high code replaces {', '.join(swaps)}.")
 
 
 def _area_mask(groups: pd.DataFrame, option: Option, log: Log) -> np.ndarray:
@@ -167,12 +205,17 @@ class _Retrofits:
             )
         return changed
 
+    def of_option(self, option: Option) -> tuple[Stock, np.ndarray]:
+        """Each class afterwards, and the share of it that moves."""
+        key = f'[[option]] "{option.name}"'
+        stock = self._retrofitted(option, key)
+        return stock, option.share * self._changed(stock, key)
+
     def option(self, stocks: Stocks, option: Option, mask: np.ndarray, first_of_zone: np.ndarray) -> tuple[Move, ...]:
         key, cost, people = f'[[option]] "{option.name}"', option.cost or 0.0, 0.0
         moves: tuple[Move, ...] = ()
         if option.given("to", "code_level"):
-            stock = self._retrofitted(option, key)
-            share = option.share * self._changed(stock, key)
+            stock, share = self.of_option(option)
             moved = mask[self.exposure.assets.unit] * share[self.exposure.assets.building]
             cost += float(self._prices(option, key) @ moved)
             people = float(self.exposure.occupants @ moved)

@@ -1,6 +1,6 @@
 """What one earthquake is expected to do, the range that its shaking gives, and the forecast of its toll."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,17 +19,17 @@ from regional.risk.counting.simulation import Fields, Job, RuptureFields, Scatte
 from regional.risk.impact import assess_impact
 from regional.risk.region import Region
 from regional.risk.scatter import MedianField, ScatteredShaking
+from regional.routes.alternatives import Change
+from regional.routes.median_shaking import TRUNCATION, Medians
 from regional.routes.sampling import models_for, with_sampled_betas
 from regional.routes.stocks import Stocks, Variant
 from regional.wording import figures, percent
 from scenarios.fields.residuals import Residuals
 from scenarios.fields.sampler import FieldSampler
 from scenarios.geometry.sphere import Sites
-from scenarios.gmpe import intensity
 from scenarios.imt import SA03, SA10
 from scenarios.shaking import ModelSet
 
-TRUNCATION = 3.0
 _MOST_FIELDS = 4000  # in a forecast; more are thinned to their quantiles
 DEATH_BANDS = (0, 1, 10, 100, 1_000, 10_000, 100_000)
 
@@ -40,10 +40,11 @@ class Impact:
     field. `shaking` is the median motion at each unit; `samples` has the deaths in each sampled field.
 
     `empirical` is PAGER's toll, where the country is known. A total is NaN if some class cannot give its part.
+    `exposure` has the buildings that were shaken, and `changed` says how they differ from today's.
     """
 
     quake: Earthquake
-    medians: "Medians"
+    medians: Medians
     time: str
     shaking: pd.DataFrame
     by_unit: pd.DataFrame
@@ -54,10 +55,16 @@ class Impact:
     forecast: Forecast | None
     empirical: float | None
     people_by_intensity: dict[str, float]
+    exposure: Exposure
+    changed: str = ""
 
     @property
     def name(self) -> str:
         return self.quake.settings.name
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.name, f"magnitude {self.quake.magnitude:.1f}", self.changed)))
 
     @property
     def expected(self) -> dict[str, float]:
@@ -107,57 +114,6 @@ class Impact:
         ]
 
 
-@dataclass(frozen=True)
-class Medians:
-    """An earthquake's median shaking, anywhere. `models` is None for a ShakeMap."""
-
-    quake: Earthquake
-    models: ModelSet | None
-    imts: tuple[str, ...]
-
-    def fields(self, sites: Sites) -> list[tuple[float, np.ndarray]]:
-        """Each model's weight and ln motion, shape (measures, sites)."""
-        quake = self.quake
-        if quake.shakemap is not None:
-            return [(1.0, np.array([quake.shakemap.ln_motion(imt, sites.lon, sites.lat) for imt in self.imts]))]
-        assert quake.rupture is not None and self.models is not None
-        return [
-            (weight, shaking.median_field(quake.rupture, sites, self.imts)[0])
-            for shaking, weight in self.models.branches(quake.region)
-        ]
-
-    def scattered(self, sites: Sites) -> list[tuple[float, ScatteredShaking]]:
-        """Each model's weight, and its median field with the scatter around it."""
-        quake, found = self.quake, []
-        for (weight, field), (sigma, tau) in zip(self.fields(sites), self._scatter(sites), strict=True):
-            shares = tau.mean(axis=1) / np.maximum(sigma.mean(axis=1), 1e-12)
-            ln_median, spread, tau_share = (dict(zip(self.imts, one, strict=True)) for one in (field, sigma, shares))
-            found.append((weight, ScatteredShaking(ln_median, quake.magnitude, spread, tau_share, TRUNCATION)))
-        return found
-
-    def _scatter(self, sites: Sites) -> list[tuple[np.ndarray, np.ndarray]]:
-        """Each model's sigma and tau, shape (measures, sites). A ShakeMap's earthquake has happened: it has no tau."""
-        quake = self.quake
-        if quake.shakemap is not None:
-            sigma = np.array([quake.shakemap.sigma_at(imt, sites.lon, sites.lat) for imt in self.imts])
-            return [(sigma, np.zeros_like(sigma))]
-        assert quake.rupture is not None and self.models is not None
-        parts = [
-            shaking.scatter_field(quake.rupture, sites, self.imts) for shaking, _ in self.models.branches(quake.region)
-        ]
-        return [(np.hypot(tau[0], phi[0]), tau[0]) for tau, phi in parts]
-
-    def table(self, sites: Sites) -> pd.DataFrame:
-        """The weighted geometric mean over models, in columns such as sa03_g, and mmi; NaN outside a ShakeMap."""
-        ln_motion = np.sum([weight * field for weight, field in self.fields(sites)], axis=0)
-        names = ["pgv_cm_s" if imt == "PGV" else "".join(filter(str.isalnum, imt)).lower() + "_g" for imt in self.imts]
-        table = pd.DataFrame(dict(zip(names, np.where(ln_motion > -29, np.exp(ln_motion), np.nan), strict=True)))
-        degrees = self.quake.shakemap.intensity(sites.lon, sites.lat) if self.quake.shakemap else None
-        if degrees is None and intensity.measures_for(self.imts):
-            degrees = intensity.of_field(dict(zip(self.imts, ln_motion, strict=True)))
-        return table if degrees is None else table.assign(mmi=np.where(ln_motion[0] > -29, degrees, np.nan))
-
-
 def suited(vulnerability: Vulnerability, quake: Earthquake, exposure: Exposure, log: Log) -> Vulnerability:
     """The study's, or the PGA curves for a ShakeMap that has no spectral accelerations."""
     needed = set(vulnerability.imts(exposure.classes))
@@ -189,17 +145,82 @@ def _mapped_imts(quake: Earthquake, needed: tuple[str, ...], models: ModelSet | 
 
 
 def impact_of(
-    quake: Earthquake, region: Region, vulnerability: Vulnerability, models: ModelSet | None, runner: Runner, log: Log
+    quake: Earthquake,
+    region: Region,
+    vulnerability: Vulnerability,
+    models: ModelSet | None,
+    runner: Runner,
+    log: Log,
+    change: Change | None = None,
 ) -> Impact:
+    today, region = region.exposure, replace(region, exposure=change.exposure) if change else region
     exposure, periods = region.exposure, periods_of(quake, region.exposure)
-    vulnerability = suited(vulnerability, quake, exposure, log)
+    vulnerability, left = suited(vulnerability, quake, exposure, log), change.deaths_left if change else 1.0
     if quake.rupture is not None and models is not None:
         models = models_for(models, quake.settings.correlation, log)
-    medians = Medians(quake, models, _mapped_imts(quake, vulnerability.imts(exposure.classes), models))
+        _check_ranges(quake, models, region.sites, log)
+    needed = vulnerability.imts([*today.classes, *exposure.classes])
+    medians = Medians(quake, models, _mapped_imts(quake, needed, models))
     fields, sampled = medians.scattered(region.sites), with_sampled_betas(vulnerability, log)
-    expected = assess_impact(exposure, periods, sampled, fields)
     unscattered = [(weight, MedianField(field.ln_median, field.magnitude)) for weight, field in fields]
-    at_median = assess_impact(exposure, periods, vulnerability, unscattered)
+    expected = [_averted(one, left) for one in assess_impact(exposure, periods, sampled, fields)]
+    at_median = [_averted(one, left) for one in assess_impact(exposure, periods, vulnerability, unscattered)]
+    _state_assumptions(vulnerability, exposure, log)
+
+    shaking, deaths = medians.table(region.sites), float(expected[0]["deaths"].sum())
+    by_intensity, empirical = _by_intensity(shaking, region)
+    if change and empirical is not None:
+        before = assess_impact(today, periods_of(quake, today), sampled, fields)[0]["deaths"].sum()
+        empirical *= deaths / before if before else 1.0
+        log.assume("PAGER's toll is for today's buildings. For others, it is changed in the same ratio as our own.")
+    samples, odds = None, None
+    if quake.settings.samples and vulnerability.has_deaths:
+        tolls = left * _sample(medians, fields[0][1], region, sampled, periods, runner)
+        felt = sum(people for degree, people in by_intensity.items() if int(degree) >= 6)
+        samples, odds = tolls[:, 0], _forecast(quake, tolls, deaths, felt, empirical, exposure, log)
+    elif idle := quake.settings.given("model_error", "empirical_weight"):
+        log.warn(f"{quake.key}: with no samples there is no forecast, so {idle[0]} is not used.")
+    impact = Impact(
+        quake=quake,
+        medians=medians,
+        time=periods[0].name if len(periods) == 1 else "average",
+        shaking=shaking,
+        by_unit=expected[0],
+        by_class=expected[1],
+        median_by_unit=at_median[0],
+        median_by_class=at_median[1],
+        samples=samples,
+        forecast=odds,
+        empirical=empirical,
+        people_by_intensity=by_intensity,
+        exposure=exposure,
+        changed=change.description if change else "",
+    )
+    if impact.opinions_differ:
+        log.warn(
+            f'"{impact.name}": the buildings give {figures(deaths)} deaths, and USGS PAGER\'s record of past '
+            f"earthquakes {figures(empirical)}. They differ over tenfold, so check the buildings, and trust "
+            "neither far."
+        )
+    return impact
+
+
+def _averted(table: pd.DataFrame, deaths_left: float) -> pd.DataFrame:
+    killed = [name for name in table if name == "deaths" or name.startswith("severity_4")]
+    return table.assign(**{name: table[name] * deaths_left for name in killed})
+
+
+def _check_ranges(quake: Earthquake, models: ModelSet, sites: Sites, log: Log) -> None:
+    assert quake.rupture is not None
+    for shaking, _ in models.branches(quake.region):
+        distance = quake.rupture.distance(shaking.model.distances[0], sites)[0]
+        for phrase in shaking.outside_range(np.empty(0), np.empty(0), sites.vs30):
+            log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
+        for phrase in shaking.outside_range(quake.rupture.magnitude, distance, np.empty(0)):
+            log.warn(f'{shaking.model.name} is used outside its range for "{quake.settings.name}": {phrase}.')
+
+
+def _state_assumptions(vulnerability: Vulnerability, exposure: Exposure, log: Log) -> None:
     log.assume(
         "An earthquake's expected figures are means over the scatter of its shaking. Its median-field figures, in the "
         "CSV files, can be far higher in weak shaking, and lower in strong."
@@ -209,37 +230,6 @@ def impact_of(
         which = "buildings other than timber houses" if exposure.homes is None else "flats"
         flats = f", and {share} of those in extensively damaged {which}"
         log.assume(f"Residents lose their homes in the worst damage state{flats if vulnerability.is_hazus else ''}.")
-    if quake.rupture is not None and models is not None:
-        for shaking, _ in models.branches(quake.region):
-            distance = quake.rupture.distance(shaking.model.distances[0], region.sites)[0]
-            for phrase in shaking.outside_range(np.empty(0), np.empty(0), region.sites.vs30):
-                log.warn(f"{shaking.model.name} is used outside its range: {phrase}.")
-            for phrase in shaking.outside_range(quake.rupture.magnitude, distance, np.empty(0)):
-                log.warn(f'{shaking.model.name} is used outside its range for "{quake.settings.name}": {phrase}.')
-    sampled_tolls = (
-        _sample(medians, fields[0][1], region, sampled, periods, runner)
-        if quake.settings.samples and vulnerability.has_deaths
-        else None
-    )
-    time = periods[0].name if len(periods) == 1 else "average"
-    shaking_table = medians.table(region.sites)
-    by_intensity, empirical = _by_intensity(shaking_table, region)
-    samples, odds = None, None
-    if sampled_tolls is not None:
-        felt = sum(people for degree, people in by_intensity.items() if int(degree) >= 6) if by_intensity else 0.0
-        samples, deaths = sampled_tolls[:, 0], float(expected[0]["deaths"].sum())
-        odds = _forecast(quake, sampled_tolls, deaths, felt, empirical, exposure, log)
-    elif idle := quake.settings.given("model_error", "empirical_weight"):
-        log.warn(f"{quake.key}: with no samples there is no forecast, so {idle[0]} is not used.")
-    impact = Impact(quake, medians, time, shaking_table, *expected, *at_median, samples, odds, empirical, by_intensity)
-    if impact.opinions_differ:
-        log.warn(
-            f'"{impact.name}": the buildings give {figures(impact.expected["deaths"])} deaths, '
-            f"and USGS PAGER's record of "
-            f"past earthquakes {figures(empirical)}. They differ over tenfold, so check the buildings, "
-            f"and trust neither far."
-        )
-    return impact
 
 
 def _by_intensity(shaking: pd.DataFrame, region: Region) -> tuple[dict[str, float], float | None]:

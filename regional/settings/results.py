@@ -32,7 +32,7 @@ Slope = Annotated[Number, Field(ge=0.05, le=10)]
 _PLANE = ("dip", "rake", "top_km", "bottom_km")
 _FORMS = {
     "trace": (("magnitude", *_PLANE), ("hypocentre_depth_km", "dip_direction", "region")),
-    "fault": (("magnitude",), ("hypocentre_depth_km",)),
+    "fault": (("magnitude",), ("hypocentre_depth_km", "rake")),
     "epicentre": (("magnitude",), (*_PLANE, "strike", "hypocentre_depth_km", "scaling", "region")),
     "rupture": ((), ("region",)),
     "shakemap": ((), ("magnitude", "uncertainty", "sigma", "component")),
@@ -60,6 +60,8 @@ class Earthquake(Section):
     hypocentre_depth_km: Depth | None = None
     scaling: Scaling | None = None  # type: ignore[valid-type]
     time_of_day: Time | None = None
+    code_level: CodeLevel | None = None
+    option: str | None = None
     samples: Annotated[int, Field(ge=0, le=1_000_000)] = 500
     seed: Annotated[int, Field(ge=0)] = 1
     correlation: Correlation = "jayaram_baker"
@@ -78,6 +80,8 @@ class Earthquake(Section):
             raise ValueError(f"{', '.join(unused)} would have no effect beside {form}. Remove that")
         if self.uncertainty and self.sigma is not None:
             self.require_one("uncertainty", "sigma")
+        if self.given("code_level", "option"):
+            self.require_one("code_level", "option")
         if 0 < self.samples < 100:
             raise ValueError("under 100 samples give no reliable range. Use at least 100, or 0 for none")
         return self

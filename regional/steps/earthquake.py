@@ -11,8 +11,12 @@ from regional.readers.checks import check_near, check_tectonics
 from regional.readers.hazard.earthquakes import Earthquake
 from regional.readers.hazard.shakemap import ShakeMap
 from regional.risk.region import Region
+from regional.routes.alternatives import Change, change_for
 from regional.routes.one_earthquake import impact_of, periods_of, suited
+from regional.routes.stocks import Stocks
 from regional.steps.step import Found, Step
+from regional.steps.vulnerability import check_classes, check_measures
+from regional.study import Study
 from regional.wording import counted
 from scenarios.shaking import ModelSet
 from scenarios.sources import tectonics
@@ -20,6 +24,7 @@ from scenarios.sources import tectonics
 
 def check(
     earthquakes: list[Earthquake],
+    study: Study,
     region: Region,
     vulnerability: Vulnerability,
     log: Log,
@@ -29,11 +34,23 @@ def check(
         with log.collecting():
             periods_of(quake, region.exposure)
         with log.collecting():
+            if change := change_for(quake.settings, study, region.exposure, vulnerability, log):
+                _check_change(change, study, vulnerability, models, log)
+        with log.collecting():
             if quake.shakemap is not None:
                 needed = suited(vulnerability, quake, region.exposure, log).imts(region.exposure.classes)
                 _check_shakemap(quake, quake.shakemap, needed, region, log)
             else:
                 _check_rupture(quake, region, models, log)
+
+
+def _check_change(
+    change: Change, study: Study, vulnerability: Vulnerability, models: ModelSet | None, log: Log
+) -> None:
+    stocks = Stocks.today(change.exposure)
+    check_classes(vulnerability, stocks, log)
+    if models:
+        check_measures(study, vulnerability, stocks, models, log)
 
 
 def _check_rupture(quake: Earthquake, region: Region, models: ModelSet | None, log: Log) -> None:
@@ -82,13 +99,18 @@ def _check_shakemap(quake: Earthquake, shakemap: ShakeMap, needed: Sequence[str]
 
 def run(
     earthquakes: list[Earthquake],
+    study: Study,
     region: Region,
     vulnerability: Vulnerability,
     runner: Runner,
     log: Log,
     models: ModelSet | None = None,
 ) -> Found:
-    return Found([impact_of(quake, region, vulnerability, models, runner, log) for quake in earthquakes])
+    impacts = []
+    for quake in earthquakes:
+        change = change_for(quake.settings, study, region.exposure, vulnerability, log)
+        impacts.append(impact_of(quake, region, vulnerability, models, runner, log, change))
+    return Found(impacts)
 
 
 STEP = Step("earthquake", run, gives="impacts", checks=(check,))

@@ -1,11 +1,14 @@
 """[soil]: Vs30 for each unit, from a number, a class, a column, a raster, polygons or a site model."""
 
+import contextlib
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
 
 from exposure.soil import CLASS_VS30, PLAUSIBLE_VS30
-from regional.errors import refusal, some
+from regional.errors import InputError, Log, refusal, some
 from regional.readers.exposure import site_terms
 from regional.readers.exposure.geo_units import ID, Units
 from regional.readers.files import coordinates, xml_tree
@@ -62,6 +65,30 @@ def read_soil(
     if twice := sorted(terms.keys() & own.keys()):
         reading.log.warn(f"[soil] {some(twice)} holds for every unit, so the column of that is not used.")
     return vs30, own | terms
+
+
+def mapped_vs30(reading: Reading, settings: Soil, points: np.ndarray) -> np.ndarray:
+    """At other places than the units, from the soil map that `read_soil` has passed. NaN where no map says."""
+    key, source = ("[soil] vs30", settings.vs30) if settings.class_ is None else ("[soil] class", settings.class_)
+    if not isinstance(source, str):
+        return np.full(len(points), source, float)
+    if names_data(source):
+        quiet = replace(reading, log=Log(), opened=[])
+        frame = pd.DataFrame(points, columns=["lon", "lat"])
+        places = Units(Table("", {}, np.empty(0), quiet.log), frame, None, np.arange(len(points)), None)
+        with contextlib.suppress(InputError):  # such as a raster that holds none of the places
+            if quiet.ending(source, key) in RASTERS:
+                return _from_raster(quiet, settings, source, places)[0]
+            table = _soil_table(quiet, settings, source, key)
+            if coordinates.has_shapes(table) or table.find(LONGITUDE, first=True):
+                return _from_file(quiet, settings, table, places)[0]
+    return np.full(len(points), np.nan)
+
+
+def own_vs30(table: Table) -> np.ndarray:
+    """From a table's own column, if it has one."""
+    column = table.find(_VS30[:3], first=True)
+    return _values(table, column, Soil.model_validate({"vs30": 760})) if column else np.full(len(table), np.nan)
 
 
 def _classes(settings: Soil) -> dict[str, float]:

@@ -10,6 +10,7 @@ from regional.errors import refusal
 from regional.readers.files.access import Reading
 from regional.readers.files.tables.table import Table, key_of
 from regional.settings.inputs import Exposure
+from regional.study import OpenStudy
 from regional.wording import percent
 
 INDOORS = 0.9
@@ -46,7 +47,7 @@ def read_periods(
         columns is own or all(key_of(one).startswith("occupantsperasset") for one in columns.values())
     )
     timed = bool(settings.given("time_of_day", "time_weights") or settings.pools)
-    asked = any(quake.time_of_day for quake in reading.study.earthquake)
+    asked = isinstance(reading.study, OpenStudy) or any(quake.time_of_day for quake in reading.study.earthquake)
     indoors = settings.indoors if settings.indoors is not None else 1.0 if inside else INDOORS
     if len(columns) == 1:
         ((name, column),) = columns.items()

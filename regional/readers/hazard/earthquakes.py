@@ -44,6 +44,11 @@ class Earthquake:
         lon, lat = self.rupture.epicentres()
         return float(lon[0]), float(lat[0])
 
+    @property
+    def footprint(self) -> np.ndarray:
+        """Rows of (lon, lat): the rupture seen from above, or else the epicentre, if that is known."""
+        return self.rupture.outline() if self.rupture is not None else np.reshape(self.epicentre or (), (-1, 2))
+
 
 def read_earthquake(
     reading: Reading,
@@ -151,6 +156,8 @@ def _on_fault(
         )
     reading.log.assume(f'"{settings.name}" ruptures the stretch of {fault.name} nearest to the centre of population.')
     _check_depth(settings.hypocentre_depth_km, fault.surface.top_km, fault.surface.bottom_km)
+    if settings.rake is not None:
+        fault = replace(fault, rake=settings.rake)
     rupture = fault.nearest_ruptures(np.array([magnitude]), *centre)
     return fault.surface.with_hypocentre(rupture, settings.hypocentre_depth_km, None)
 

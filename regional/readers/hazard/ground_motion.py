@@ -11,6 +11,7 @@ from regional.readers.files.access import Reading
 from regional.readers.hazard.model_names import Named
 from regional.settings.base import summing_to_one
 from regional.settings.inputs import GroundMotion
+from regional.study import OpenStudy
 from scenarios.gmpe import GroundMotionModel, model_names
 from scenarios.shaking import ModelSet, Shaking
 
@@ -51,6 +52,8 @@ def _needed(reading: Reading, settings: GroundMotion, in_use: Collection[str]) -
             regions = {"": [(Named.parse(name), weight) for name, weight in (settings.models or {}).items()]}
         return regions, regions
     regions, by_measure = read_model_tree(reading, settings.logic_tree)
+    if isinstance(reading.study, OpenStudy) and not in_use:
+        in_use = regions.keys()
     wanted = {region if region in regions else "" for region in in_use}
     if len(regions) > 1 and "" not in regions and (unknown := sorted(set(in_use) - regions.keys())):
         listed = some([f'"{region}"' for region in regions])

@@ -91,6 +91,8 @@ def _earthquake(impact: Impact) -> dict[str, Any]:
         "name": impact.name,
         "magnitude": impact.quake.magnitude,
         "time_of_day": impact.time,
+        "code_level": impact.quake.settings.code_level,
+        "option": impact.quake.settings.option,
         "expected": impact.expected,
         "deaths": totals["deaths"],
         "casualties": [totals.get(f"severity_{k}") for k in range(1, 5)],

@@ -34,19 +34,29 @@ _STYLE: Any = {
 
 
 @contextlib.contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def save(drawn: Figure, target: Any, ending: str) -> None:
+    """With no date, so that the same figure gives the same bytes."""
+    dates: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    drawn.savefig(target, format=ending, dpi=140, metadata=dates.get(ending))
+
+
+@contextlib.contextmanager
 def figure(
     path: Path, size: tuple[float, float], formats: tuple[str, ...] = ("svg", "png"), layout: str | None = "constrained"
 ) -> Iterator[Figure]:
     """A figure that is saved under `path` in each format when the block ends."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with styled():
         drawn = Figure(figsize=size, layout=layout)  # type: ignore[arg-type]
         yield drawn
         path.parent.mkdir(parents=True, exist_ok=True)
         for ending in formats:
-            drawn.savefig(
-                f"{path}.{ending}", dpi=140, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(ending)
-            )
+            save(drawn, f"{path}.{ending}", ending)
             drawn.set_layout_engine("none")
 
 

@@ -1,184 +1,176 @@
-"""An earthquake's map for printing: A4 landscape, with legend, scale bar and north arrow."""
+"""A map for printing: A4 landscape, with an inset that holds the whole rupture."""
 
+import io
 import textwrap
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import Patch, PathPatch
-from matplotlib.path import Path as Outline
-from matplotlib.patheffects import withStroke
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
 
-from exposure.model import Exposure
-from regional.report.canvas import Canvas, place_names
-from regional.report.figures.drawing import figure, short
-from regional.report.narrative import odds_sentence
-from regional.report.scales import MEASURES, NO_DATA, Scale
-from regional.routes.one_earthquake import Impact
-from regional.wording import figures
-from scenarios.geometry import sphere
+from regional.readers.hazard.earthquakes import Earthquake
+from regional.report.canvas import MOST_NAMED_DOTS, Canvas, paths
+from regional.report.figures.drawing import figure, save, short, styled
+from regional.report.figures.map_frame import Frame
+from regional.report.figures.map_labels import Labels
+from regional.report.figures.map_sheets import Sheet
+from regional.report.geography.atlas import Atlas, Fault
+from regional.report.geography.base_map import CREDIT, TOO_COARSE
+from regional.report.scales import GROUND, LAYER_COLOURS, LAYER_MARKS, NO_DATA, Scale
 
-_LEGENDS = {
-    "deaths": "Expected deaths per 100,000 residents",
-    "repair_cost": "Expected repair cost per resident",
-    "displaced": "Homes lost, per 100,000 residents",
-}
-
-
-def write_print_map(path: Path, title: str, exposure: Exposure, impact: Impact, canvas: Canvas) -> None:
-    west, south, east, north = canvas.bounds
-    middle, size = (west + east) / 2, max(east - west, north - south)
-    quake, shown = (
-        impact.quake,
-        next(
-            key
-            for key in ("deaths", "repair_cost", "displaced")
-            if key in impact.by_unit and impact.by_unit[key].notna().any()
-        ),
-    )
-    values = canvas.per_person(impact.by_unit[shown].to_numpy()) * (1 if shown == "repair_cost" else 1e5)
-    scale = Scale.fitted(values)
-    with figure(path, (11.69, 8.27), ("png", "pdf"), layout=None) as drawn:
-        axes = drawn.add_axes((0.03, 0.04, 0.7, 0.86), facecolor="#f3f6f8", xticks=[], yticks=[])
-        axes.spines[:].set(visible=True, color="#999999")
-        _fill(axes, canvas, scale.index(values), (*scale.colours, NO_DATA))
-        handles: list[Any] = [
-            Patch(facecolor=colour, edgecolor="#888888", label=label)
-            for colour, label in zip(scale.colours, scale.labels, strict=True)
-        ]
-        if np.isnan(values).any():
-            handles.append(Patch(facecolor=NO_DATA, edgecolor="#888888", label="no residents"))
-        if quake.rupture is not None:
-            lon, lat = quake.rupture.outline().T
-            handles += axes.plot(
-                sphere.unwrap(lon, middle), lat, color="black", linewidth=1.2, label="Rupture, seen from above"
-            )
-        if quake.epicentre is not None:
-            x, y = float(sphere.unwrap(quake.epicentre[0], middle)), quake.epicentre[1]
-            handles += axes.plot(x, y, "*", color="black", markeredgecolor="white", markersize=18, label="Epicentre")
-            if west - size < x < east + size and south - size < y < north + size:
-                west, south, east, north = (
-                    min(west, x - size / 25),
-                    min(south, y - size / 25),
-                    max(east, x + size / 25),
-                    max(north, y + size / 25),
-                )
-        squeeze = np.cos(np.radians((south + north) / 2))
-        half_height = max(north - south, (east - west) * squeeze * 7.11 / 8.18) / 2  # the frame is 8.18 by 7.11 inches
-        half_width = half_height * 8.18 / 7.11 / squeeze
-        axes.set(
-            xlim=(west + east) / 2 + np.array([-1, 1]) * half_width,
-            ylim=(south + north) / 2 + np.array([-1, 1]) * half_height,
-        )
-        _label(axes, exposure, canvas, (half_width, half_height))
-        _scale_bar(axes, 2 * half_width * squeeze * sphere.KM_PER_DEGREE)
-        axes.annotate(
-            "N",
-            (0.95, 0.97),
-            (0.95, 0.88),
-            "axes fraction",
-            ha="center",
-            fontsize=14,
-            arrowprops={"facecolor": "black", "width": 3},
-        )
-        drawn.text(
-            0.03, 0.935, f"{short(impact.name, 50)}, magnitude {quake.magnitude:.1f}", fontsize=18, weight="bold"
-        )
-        drawn.text(0.03, 0.91, short(title, 90), fontsize=11)
-        drawn.legend(
-            handles=handles,
-            title=_LEGENDS[shown],
-            loc="upper left",
-            bbox_to_anchor=(0.74, 0.91),
-            alignment="left",
-            fontsize=11,
-            title_fontsize=11,
-        )
-        drawn.text(
-            0.75,
-            0.46,
-            "\n".join(textwrap.fill(line, 36) for line in _facts(impact, canvas)),
-            va="top",
-            fontsize=10.5,
-            linespacing=1.5,
-        )
+_A4 = (11.69, 8.27)
+_MAIN, _INSET = (0.04, 0.125, 0.675, 0.77), (0.745, 0.125, 0.235, 0.24)
+_POINTS_PER_PIXEL = 0.75
+_MARKERS = {"square": "s", "triangle": "^", "diamond": "D", "cross": "P"}
 
 
-def _fill(axes: Any, canvas: Canvas, index: np.ndarray, colours: tuple[str, ...]) -> None:
-    if canvas.polygons is None:
-        order = np.argsort(index % (len(colours) - 1), kind="stable")
-        size = np.clip(30_000 / len(canvas), 7, 120)
-        axes.scatter(
-            canvas.lon[order],
-            canvas.lat[order],
-            size,
-            np.array(colours)[index[order]],
-            edgecolors="#66666666",
-            linewidths=0.2,
-        )
+def write_print_map(path: Path, sheet: Sheet, atlas: Atlas) -> None:
+    with figure(path, _A4, ("png", "pdf"), layout=None) as drawn:
+        draw_sheet(drawn, sheet, atlas)
+
+
+def print_map_pdf(sheet: Sheet, atlas: Atlas) -> bytes:
+    with styled():
+        drawn, stream = Figure(figsize=_A4), io.BytesIO()
+        draw_sheet(drawn, sheet, atlas)
+        save(drawn, stream, "pdf")
+    return stream.getvalue()
+
+
+def draw_sheet(drawn: Figure, sheet: Sheet, atlas: Atlas) -> None:
+    canvas, scale = atlas.canvas, Scale.fitted(sheet.values)
+    frame = Frame(drawn, _MAIN, _view(canvas, sheet.quake))
+    labels, with_coast = Labels(frame, 8), frame.width_km >= atlas.base.coast_from_km
+    frame.draw_ground(atlas.base, with_coast, canvas.tiled)
+    frame.mark_degrees(7, 8)
+    labels.reserve(np.array([frame.draw_scale_bar(9), frame.draw_north_arrow()]))
+    _draw_units(frame, labels, canvas, scale.index(sheet.values), (*scale.colours, NO_DATA))
+    _draw_faults(frame, labels, atlas.faults, 1.0)
+    symbols = _draw_earthquake(frame, labels, canvas, sheet.quake, 18)
+    symbols += [Line2D([], [], label=words, **_fault_style(fault, 1.0)) for words, fault in atlas.fault_key]
+    symbols += _draw_layers(frame, labels, atlas)
+    labels.write(atlas.places, 55)
+    _draw_inset(drawn, atlas, sheet.quake, frame.box)
+
+    title = short(sheet.title, 110)
+    drawn.text(_MAIN[0], 0.94, title, fontsize=min(18, 1150 / len(title)), weight="bold")
+    drawn.text(_MAIN[0], 0.912, short(sheet.study, 110), fontsize=11)
+    _write_column(drawn, sheet, scale)
+    if symbols:
+        corner, columns = (_MAIN[0] - 0.006, 0.103), 5 if len(symbols) < 11 else 6
+        drawn.legend(handles=symbols, loc="upper left", bbox_to_anchor=corner, ncols=columns, fontsize=8)
+    drawn.text(_MAIN[0], 0.02, CREDIT if with_coast else f"{TOO_COARSE} {CREDIT}", fontsize=7, color="#555555")
+
+
+def _around(points: np.ndarray, margin: float) -> np.ndarray:
+    low, high = points.min(axis=0), points.max(axis=0)
+    room = margin * (high - low).max()
+    return np.concatenate([low - room, high + room])
+
+
+def _view(canvas: Canvas, quake: Earthquake | None) -> np.ndarray:
+    """The region, with the whole rupture or else the epicentre if that leaves the region large enough to read."""
+    corners = canvas.bounds.reshape(2, 2)
+    size = np.ptp(corners, axis=0).max()
+    for extra in (quake.footprint, np.reshape(quake.epicentre or (), (-1, 2))) if quake else ():
+        both = np.vstack([corners, canvas.near(extra)])
+        if np.ptp(both, axis=0).max() < 1.5 * size:
+            return _around(both, 0.03)
+    return _around(corners, 0.02)
+
+
+def _draw_units(frame: Frame, labels: Labels, canvas: Canvas, index: np.ndarray, colours: tuple[str, ...]) -> None:
+    if canvas.polygons is not None:
+        for k in np.unique(index):
+            edge = "#77777788" if len(canvas) < 2000 and not canvas.tiled else colours[k]
+            frame.fill(canvas.polygons[index == k], facecolor=colours[k], edgecolor=edge, linewidth=0.25, zorder=1)
         return
-    vertices, counts, shape = canvas.rings
-    codes = np.full(len(vertices), Outline.LINETO)
-    codes[np.cumsum(counts) - counts] = Outline.MOVETO
-    colour_of = np.repeat(index[shape], counts)
-    for k in np.unique(colour_of):
-        outline = Outline(vertices[colour_of == k], codes[colour_of == k])
-        edge = "#77777788" if len(canvas) < 2000 else colours[k]
-        axes.add_artist(PathPatch(outline, facecolor=colours[k], edgecolor=edge, linewidth=0.25))
+    order = np.argsort((index + 1) % len(colours), kind="stable")  # the worst on top, and no data at the bottom
+    places = np.column_stack([canvas.lon, canvas.lat])[order]
+    radius = np.clip(canvas.room_km / frame.km_per_point, *_POINTS_PER_PIXEL * np.array(canvas.radius_range))
+    edge, width = ("#555555", 0.5) if len(canvas) < 2000 else ("#55555544", 0.15)
+    fills = np.array(colours)[index[order]]
+    frame.axes.scatter(*places.T, (2 * radius) ** 2, fills, edgecolors=edge, linewidths=width, zorder=1.5)
+    if len(canvas) <= MOST_NAMED_DOTS:
+        labels.avoid_marks(places, radius)
 
 
-def _label(axes: Any, exposure: Exposure, canvas: Canvas, half: tuple[float, float]) -> None:
-    names, placed = place_names(exposure), []  # type: ignore[var-annotated]
-    for name, x, y in canvas.labels(names, 30) if names is not None else ():
-        if all(abs(x - a) > 0.3 * half[0] or abs(y - b) > 0.07 * half[1] for a, b in placed):
-            placed.append((x, y))
-            axes.text(
-                x,
-                y,
-                short(name, 24),
-                ha="center",
-                fontsize=8,
-                clip_on=True,
-                path_effects=[withStroke(linewidth=2, foreground="white")],
-            )
+def _fault_style(fault: Fault, size: float) -> dict[str, Any]:
+    style = {"color": GROUND["fault"], "linewidth": size * _POINTS_PER_PIXEL * fault.width}
+    return style | {"linestyle": (0, (4, 3)), "alpha": 0.55} if fault.is_minor else style
 
 
-def _scale_bar(axes: Any, width_km: float) -> None:
-    length = max(
-        step for step in np.outer(10.0 ** np.arange(-2, 5), (1, 2, 5)).ravel() if step <= max(width_km / 4, 0.01)
-    )
-    for half, colour in enumerate(("black", "white")):
-        axes.barh(
-            0.04,
-            length / width_km / 2,
-            0.01,
-            0.04 + half * length / width_km / 2,
-            color=colour,
-            edgecolor="black",
-            transform=axes.transAxes,
-            zorder=5,
-        )
-    for share, text in ((0, "0"), (1, f"{length:g} km")):
-        axes.text(0.04 + share * length / width_km, 0.052, text, ha="center", transform=axes.transAxes)
+def _draw_faults(frame: Frame, labels: Labels, faults: list[Fault], size: float) -> None:
+    for fault in faults:
+        if (fault.trace.max(axis=0) > frame.box[:2]).all() and (fault.trace.min(axis=0) < frame.box[2:]).all():
+            frame.axes.plot(*fault.trace.T, zorder=4, **_fault_style(fault, size))
+            if not fault.is_minor:
+                labels.avoid_line(fault.trace, size * fault.width)
 
 
-def _facts(impact: Impact, canvas: Canvas) -> list[str]:
-    totals = impact.expected | {"deaths": impact.toll}
-    lines = [
-        f"{MEASURES[key][0]}: "
-        f"{f'over {figures(impact.at_least[key])}' if key in impact.at_least else figures(totals[key])}"
-        for key in ("deaths", "hospital", "displaced", "buildings_collapsed")
-        if key in totals
-    ]
-    if impact.forecast:
-        lines.insert(1, odds_sentence(impact.forecast.percentiles))
-    time = "and over the day" if impact.time == "average" else f"at {impact.time}"
-    lines += ["", f"Expected figures: means over the scatter of shaking, {time}."]
-    lines += [f"Units are summed on a {canvas.cell_km:g} km grid."] if canvas.cell_km else []
-    return [
-        *lines,
-        (
-            "A modelled estimate. Fire, landslide, liquefaction and tsunami are left out. The report lists the "
-            "assumptions."
-        ),
-    ]
+def _draw_earthquake(frame: Frame, labels: Labels, canvas: Canvas, quake: Earthquake | None, star: float) -> list[Any]:
+    """Returns what the legend needs."""
+    symbols = []
+    if quake and quake.rupture is not None:
+        outline = canvas.near(quake.footprint)
+        frame.axes.fill(*outline.T, color="black", alpha=0.06, linewidth=0, zorder=5)
+        symbols += frame.axes.plot(*outline.T, color="black", lw=1.2, label="rupture, seen from above", zorder=5)
+        labels.avoid_line(outline, 1.5)
+    if quake and quake.epicentre:
+        at = canvas.near(np.array([quake.epicentre]))
+        frame.axes.plot(*at.T, "*", color="black", markeredgecolor="white", markersize=star, zorder=8)
+        symbols.append(Line2D([], [], color="black", marker="*", markersize=10, linestyle="", label="epicentre"))
+        labels.avoid_marks(at, star / 2)
+    return symbols
+
+
+def _draw_layers(frame: Frame, labels: Labels, atlas: Atlas) -> list[Any]:
+    symbols = []
+    for number, (layer, colour) in enumerate(zip(atlas.layers, LAYER_COLOURS, strict=False)):
+        places, size = layer.facilities[["lon", "lat"]].to_numpy(), 6 if len(layer.facilities) <= 200 else 3.5
+        marker = _MARKERS[LAYER_MARKS[number % len(LAYER_MARKS)]] if len(places) else ""
+        look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size, "mec": "white", "mew": 0.6}
+        for pen, width in (("#ffffffb0", 1.7), (colour, 0.8)):
+            frame.stroke(paths(layer.shapes), color=pen, linewidth=width, zorder=3)
+        frame.axes.plot(*places.T, linestyle="", zorder=6, **look)
+        labels.avoid_marks(places, size / 2 + 1)
+        symbols.append(Line2D([], [], linewidth=0.7 if len(layer.shapes) else 0, label=short(layer.name, 24), **look))
+    return symbols
+
+
+def _draw_inset(drawn: Figure, atlas: Atlas, quake: Earthquake | None, view: np.ndarray) -> None:
+    """The main view as a box, with the whole rupture or else the faults that matter most."""
+    canvas, middle = atlas.canvas, (view[:2] + view[2:]) / 2
+    chief = [fault.trace for fault in atlas.faults if (fault.share or 0) >= 0.1]
+    shown = [_around(view.reshape(2, 2), 0.4).reshape(2, 2), middle + 0.6, middle - 0.6]
+    inset = Frame(drawn, _INSET, _around(np.vstack(shown + ([canvas.near(quake.footprint)] if quake else chief)), 0.06))
+    labels = Labels(inset, 6.5)
+    inset.draw_ground(atlas.base, with_coast=True)
+    inset.mark_degrees(4, 6.5)
+    labels.reserve(inset.draw_scale_bar(6.5))
+    _draw_faults(inset, labels, [fault for fault in atlas.faults if fault.share and not fault.is_minor], 0.5)
+    _draw_earthquake(inset, labels, canvas, quake, 11)
+    width, height = view[2:] - view[:2]
+    inset.axes.add_artist(Rectangle((view[0], view[1]), width, height, fill=False, ec="#ca0923", lw=1, zorder=7))
+    labels.avoid_line(view[[0, 1, 2, 1, 2, 3, 0, 3, 0, 1]].reshape(-1, 2), 1)
+    towns = [place for place in atlas.places if place.kind == "town"]
+    beyond = [town for town in towns[1:] if not (view[0] < town.lon < view[2] and view[1] < town.lat < view[3])]
+    labels.write(towns[:1] + beyond, 5)
+
+
+def _write_column(drawn: Figure, sheet: Sheet, scale: Scale) -> None:
+    """The colours' legend, and under it the facts, in type small enough to end above the inset."""
+    entries = list(zip(scale.colours, scale.labels, strict=True))
+    entries += [(NO_DATA, "no residents, or not known")] if np.isnan(sheet.values).any() else []
+    handles = [Patch(facecolor=colour, edgecolor="#888888", label=label) for colour, label in entries]
+    look: dict[str, Any] = {"fontsize": 9.5, "title_fontsize": 10, "labelspacing": 0.3, "alignment": "left"}
+    drawn.legend(handles=handles, title=sheet.legend, loc="upper left", bbox_to_anchor=(0.735, 0.907), **look)
+    top = 0.855 - 0.0215 * len(handles)
+    room = (top - _INSET[1] - _INSET[3] - 0.015) * _A4[1] * 72
+    for size in np.arange(10, 5.5, -0.5):
+        text = "\n".join(textwrap.fill(line, int(375 / size)) for line in sheet.facts)
+        if (text.count("\n") + 1) * size * 1.4 <= room:
+            break
+    drawn.text(_INSET[0], top, text, va="top", fontsize=size, linespacing=1.3)

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from regional.report.canvas import Canvas
 from regional.report.page.arrays import Arrays
-from regional.report.page.map_data import positions
+from regional.report.page.geography_data import positions
 from regional.report.tables import deaths_grid, extrapolated, scenario_points
 from regional.risk.criteria import Criteria
 from regional.risk.curves import sampled
@@ -19,6 +20,7 @@ from regional.wording import ZONE_NAMES, figures, large
 class ChartData:
     found: Findings
     arrays: Arrays
+    canvas: Canvas | None
 
     def _curve(self, judged: Judged, deaths: np.ndarray, kind: str = "stock") -> dict[str, Any]:
         levels, inside = self.found.stocks.levels if self.found.stocks else [], ~extrapolated(judged, deaths)
@@ -74,7 +76,7 @@ class ChartData:
             ],
             "scenarios": [],
         }
-        if found.scenarios and found.stocks and found.scenarios.route:
+        if self.canvas and found.scenarios and found.stocks and found.scenarios.route:
             ruptures, method = found.scenarios.ruptures, found.scenarios.method
             chart["scenarios"] = [
                 {
@@ -83,8 +85,8 @@ class ChartData:
                     "rate": row.rate,
                     "magnitude": row.magnitude,
                     "deaths": found.scenarios.totals[k, : len(found.stocks.levels)],
-                    "at": positions(self.found, np.array([[row.lon, row.lat]]))[0],
-                    "outline": positions(self.found, ruptures.outline(k)),
+                    "at": positions(self.canvas, np.array([[row.lon, row.lat]]))[0],
+                    "outline": positions(self.canvas, ruptures.outline(k)),
                 }
                 for k, row in enumerate(scenario_points(found).itertuples())
             ]

@@ -1,4 +1,4 @@
-"""The shapes and layers of the page's map."""
+"""The figures that colour the report's map."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,22 +8,15 @@ import numpy as np
 from regional.decisions import grades
 from regional.execution.runner import Runner
 from regional.report import scales
-from regional.report.canvas import Canvas, place_names
+from regional.report.canvas import Canvas
 from regional.report.page.arrays import Arrays
+from regional.report.page.geography_data import earthquake_marks
 from regional.report.page.scenario_maps import scenario_maps
 from regional.report.scales import COOL, MEASURES, Scale
 from regional.risk.criteria import ZONES
 from regional.steps.decisions.grades import grade_table
 from regional.steps.findings import Findings
-from scenarios.geometry import sphere
 from scenarios.shaking import nehrp_class
-from scenarios.sources.faults import FaultSource
-
-
-def positions(found: Findings, points: np.ndarray) -> list:
-    """Leaflet's latitude and longitude, on the region's side of the 180th meridian."""
-    middle = float(found.region.sites.lon.mean())
-    return np.column_stack([points[:, 1], sphere.unwrap(points[:, 0], middle)]).round(3).tolist()
 
 
 @dataclass
@@ -46,41 +39,10 @@ class MapData:
         }
 
     def document(self) -> dict[str, Any]:
-        found, canvas, exposure = self.found, self.canvas, self.found.exposure
-        ids, names = (exposure.units[key].to_numpy(object)[canvas.lead].tolist() for key in ("id", "name"))
-        if canvas.cell_km:
-            names = [
-                f"{name} and {count - 1:,} more" if count > 1 else name
-                for name, count in zip(names, np.bincount(canvas.of_unit), strict=True)
-            ]
-        shapes: dict[str, Any] = {
-            "ids": ids,
-            "names": None if names == ids else names,
-            "people": self.arrays.add(canvas.sum(canvas.people)),
-        }
-        shapes["centres"] = self.arrays.add(np.round(1e5 * np.column_stack([canvas.lat, canvas.lon])), "int32")
-        if canvas.polygons is not None:
-            vertices, counts, shape = canvas.rings
-            steps = np.diff(np.round(1e5 * vertices[:, ::-1]), axis=0, prepend=0)
-            shapes |= {
-                "steps": self.arrays.add(steps, "int32"),
-                "counts": self.arrays.add(counts, "int32"),
-                "owners": self.arrays.add(shape, "int32"),
-            }
-        if found.stocks and found.mapped and found.mapped.districts:
-            shapes["districts"] = self.arrays.add(found.stocks.district_of_unit[canvas.lead], "int32")
-        faults = [source for source in found.inputs.sources if isinstance(source, FaultSource)]
-        faults = sorted(faults, key=lambda fault: sphere.distances_to(fault.outline(), found.region.centre).min())[:500]
-        labels = place_names(exposure)
+        found, canvas = self.found, self.canvas
+        stocks = found.stocks if found.mapped and found.mapped.districts else None
         return {
-            "shapes": shapes,
-            "bounds": canvas.bounds,
-            "tiles": bool(found.inputs.study.report.tiles),
-            "labels": canvas.labels(labels) if labels is not None else [],
-            "faults": [
-                {"name": f.name, "trace": positions(self.found, f.outline()[:: len(f.outline()) // 100 + 1])}
-                for f in faults
-            ],
+            "districtOf": stocks and self.arrays.add(stocks.district_of_unit[canvas.lead], "int32"),
             "topics": [*self._risk(), *self._earthquakes(), *self._plans(), self._region()],
             "scenarios": scenario_maps(found.scenarios, canvas, self.arrays, self.runner)
             if found.scenarios and found.scenarios.route and found.drawn_curves
@@ -164,10 +126,7 @@ class MapData:
                     )
                     layers.append(layer | {"note": "expected" if adds else "median", "blank": "not known"})
             topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
-            topic["at"] = positions(self.found, np.array([quake.epicentre]))[0] if quake.epicentre else []
-            topics.append(
-                topic | {"outline": positions(self.found, quake.rupture.outline()) if quake.rupture is not None else []}
-            )
+            topics.append(topic | earthquake_marks(canvas, quake))
         return topics
 
     def _plans(self) -> list[dict[str, Any]]:

@@ -3,22 +3,21 @@
 import base64
 import json
 from datetime import date
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
 from regional import wording
 from regional.execution.runner import Runner
 from regional.report import narrative, scales
-from regional.report.canvas import Canvas
 from regional.report.exports.summary import plain
+from regional.report.geography.atlas import Atlas
+from regional.report.page import assets
 from regional.report.page.arrays import Arrays
 from regional.report.page.chart_data import ChartData
+from regional.report.page.geography_data import geography
 from regional.report.page.map_data import MapData
 from regional.report.tables import slugs
 from regional.risk.criteria import zone_of
@@ -35,28 +34,6 @@ EVERYDAY_RISKS = {
 }
 _CHANCES_IN_50_YEARS = (0.5, 0.1, 0.02, 0.005)
 _PICTURED_EARTHQUAKES = 4
-
-
-def _leaflet(canvas: Canvas, tiles: str | None) -> dict[str, Markup]:
-    """folium's map, without its page, its links to CDNs or an iframe. Leaflet itself is inlined."""
-    import folium
-    from xstatic.pkg import leaflet
-
-    west, south, east, north = map(float, canvas.bounds)
-    drawn = folium.Map(tiles=tiles, prefer_canvas=True, control_scale=True, zoom_snap=0.25, scroll_wheel_zoom=False)
-    drawn._id = "regional"
-    drawn.fit_bounds([[south, west], [north, east]])
-    page: Any = drawn.get_root()
-    page.render()
-    script, style = (
-        (Path(leaflet.BASE_DIR) / name).read_text(encoding="utf-8") for name in ("leaflet.js", "leaflet.css")
-    )
-    style = "\n".join(line for line in style.splitlines() if "url(" not in line)
-    return {
-        "style": Markup(style),
-        "library": Markup(script.split("//# sourceMappingURL")[0]),
-        "script": Markup(page.script.render()),
-    }
 
 
 def _risk_matrix(judged: Judged) -> dict[str, Any]:
@@ -105,38 +82,27 @@ def write_page(
     found: Findings,
     tables: dict[str, pd.DataFrame],
     summary: dict[str, Any],
-    canvas: Canvas | None,
+    atlas: Atlas | None,
     runner: Runner,
 ) -> None:
     """The figures must be in `folder` already."""
     study, route = found.inputs.study, found.headline
-    arrays = Arrays()
-    document = {
+    arrays, canvas = Arrays(), atlas.canvas if atlas else None
+    document: dict[str, Any] = {
         "levels": [wording.level_name(level) for level in (found.stocks.levels if found.stocks else ())],
-        "colours": {"lines": scales.LINES, "tints": scales.ZONE_TINTS, "none": scales.NO_DATA},
-        "chart": ChartData(found, arrays).document() if found.drawn_curves else None,
-        "map": MapData(found, canvas, arrays, runner).document() if canvas else None,
+        "colours": {"lines": scales.LINES, "tints": scales.ZONE_TINTS},
+        "chart": ChartData(found, arrays, canvas).document() if found.drawn_curves else None,
+        "map": None,
     }
+    if atlas:
+        ground = geography(atlas, found.exposure, arrays, bool(study.report.tiles))
+        document["map"] = ground | MapData(found, atlas.canvas, arrays, runner).document()
 
     def picture(name: str) -> str:
         kind = "svg+xml" if name.endswith("svg") else "png"
         return f"data:image/{kind};base64,{base64.b64encode((folder / name).read_bytes()).decode()}"
 
-    def static(name: str) -> Markup:
-        return Markup((files("regional.report.page") / "static" / name).read_text(encoding="utf-8"))
-
-    environment = Environment(
-        loader=PackageLoader("regional.report.page"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        name: getattr(wording, name)
-        for name in ("figures", "toll", "multiple", "large", "percent", "once_in", "level_name", "chance")
-    }
-    environment.filters["whole"] = lambda value: f"{value:,.0f}"
+    environment = assets.environment()
     environment.filters["money"] = lambda value: (
         "–" if (text := wording.large(value)) == "–" else f"{text} {study.economics.currency}".strip()
     )
@@ -149,7 +115,6 @@ def write_page(
         route=route,
         canvas=canvas,
         picture=picture,
-        static=static,
         loss_titles=scales.LOSSES,
         unknowns=narrative.UNKNOWNS,
         zone_names=wording.ZONE_NAMES,
@@ -158,7 +123,9 @@ def write_page(
     html = environment.get_template("report.html").render(
         today=date.today(),
         headline=narrative.headline(found),
-        first_guess=narrative.first_guess(found),
+        cautions=[
+            text for text in (atlas and narrative.first_guess(found.exposure), narrative.second_opinion(found)) if text
+        ],
         odds_sentence=narrative.odds_sentence,
         answers=narrative.answers(found, tables),
         matrix=route and _risk_matrix(route.today),
@@ -167,7 +134,7 @@ def write_page(
         slugs=slugs(impact.name for impact in found.impacts),
         pictured=_PICTURED_EARTHQUAKES,
         settings=json.dumps(summary["settings"], indent=1, ensure_ascii=False),
-        leaflet=canvas and _leaflet(canvas, study.report.tiles),
+        leaflet=canvas and assets.leaflet_parts(canvas, study.report.tiles),
         document=plain(document),
         arrays=arrays.packed(),
     )

@@ -30,6 +30,7 @@ function figures(value) {
 }
 
 const whole = (value) => Math.round(value).toLocaleString("en");
+const percent = (share) => (share < 0.001 ? "under 0.1%" : `${figures(100 * share)}%`);
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);

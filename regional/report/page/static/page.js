@@ -48,6 +48,20 @@ function drawExploreChart() {
     `${district?.name ?? "Whole region"} (${whole(bands.people)} people)${level}: ${curve.verdict}` + (curve.pll === "–" ? "" : `, ${curve.pll} deaths a year`);
 }
 
+// For each code level, deaths per 100,000 at the low end of each shape's step: the inverse of scenario_maps.py.
+async function scenarioRates(scenario) {
+  const { steps, lowest, order, maps } = DATA.map.scenarios;
+  const [changes, shapes] = [new Uint8Array(await inflate(array(maps[scenario]))), array(order)];
+  return DATA.levels.map((_, level) => {
+    const rates = new Float64Array(DATA.map.shapes.ids.length);
+    for (let i = 0, code = 0; i < shapes.length; i++) {
+      code = (code + changes[level * shapes.length + i]) & 255;
+      rates[shapes[i]] = code ? 1e5 * 10 ** ((code - 1) / steps + lowest) : 0;
+    }
+    return rates;
+  });
+}
+
 // The layer on show: its title, scale, values, and the words for one shape's value.
 function currentLayer() {
   const people = array(DATA.map.shapes.people);
@@ -74,24 +88,15 @@ function currentLayer() {
   return { ...layer, title, values, blank, words: (i) => `${title}: ${value(i)}` };
 }
 
-function unitName(i) {
-  const { ids, names } = DATA.map.shapes;
-  return names && names[i] !== ids[i] ? `${names[i]} (${ids[i]})` : ids[i];
-}
-
 function drawMap() {
   const layer = currentLayer();
   const topic = topics[state.topic];
   const quake = showsScenario() ? scenarios[state.scenario] : topic;
-  const [people, districtOf] = [DATA.map.shapes.people, DATA.map.shapes.districts].map((one) => one && array(one));
+  const [people, districtOf] = [DATA.map.shapes.people, DATA.map.districtOf].map((one) => one && array(one));
   regionMap.describe = (i) => `${unitName(i)}, ${whole(people[i])} residents. ${layer.words(i)}`;
   regionMap.paint(layer.values, layer.scale, (i) => state.district === null || districtOf[i] === state.district);
-  regionMap.mark(quake, showsScenario() ? scenarios : [], pickScenario, state.unit);
-  const entries = layer.scale.labels.map((label, k) => [swatch(layer.scale.colours[k]), label]);
-  if (layer.values.some(Number.isNaN)) entries.push([swatch(DATA.colours.none), layer.blank]);
-  if (DATA.map.faults.length) entries.push([stroke({ stroke: "#4b2a7b", "stroke-width": 2 }), "fault"]);
-  if (quake.outline?.length) entries.push([stroke({ stroke: "#000" }), "rupture, seen from above"]);
-  if (quake.at?.length) entries.push([svg("text", { x: 5, y: 11, "font-size": 15 }, "★"), "epicentre"]);
+  regionMap.mark(quake, state.unit, showsScenario() ? scenarios : [], pickScenario);
+  const entries = regionMap.legend(layer.scale, layer.values, layer.blank);
   if (showsScenario()) entries.push([svg("circle", { cx: 12, cy: 6, r: 5, fill: "none", stroke: "#222" }), "other epicentres"]);
   byId("legend").replaceChildren(html("strong", {}, (topic.at ? `${topic.title}. ` : "") + layer.title + (layer.note ? `, ${layer.note}` : "")), key(entries));
   byId("readout").textContent = state.unit === null ? "Pick a unit on the map, or find it by name, to read its value." : regionMap.describe(state.unit);
@@ -122,7 +127,7 @@ async function update(changes = {}) {
   byId("district").value = state.district === null ? 0 : state.district + 1;
   byId("year-shown").textContent = state.year;
   if (state.topic !== before.topic || state.scenario !== before.scenario) {
-    if (state.district === null) regionMap.showRegion((showsScenario() ? scenarios[state.scenario] : topics[state.topic]).at);
+    if (state.district === null) regionMap.showRegion(regionMap.quake);
   }
 }
 
@@ -133,32 +138,19 @@ function pickScenario(scenario) {
 // On the map of verdicts, or once a district is picked, a unit picks its district too.
 function pickUnit(unit) {
   const byDistrict = state.district !== null || topics[state.topic].layers[state.measure]?.title.startsWith("Verdict");
-  update({ unit, district: byDistrict ? array(DATA.map.shapes.districts)[unit] : null });
+  update({ unit, district: byDistrict ? array(DATA.map.districtOf)[unit] : null });
 }
 
 function pickDistrict(district) {
   update({ district });
   if (district === null) return regionMap.showRegion();
-  const members = [...array(DATA.map.shapes.districts).entries()].filter(([, own]) => own === district).map(([i]) => i);
+  const members = [...array(DATA.map.districtOf).entries()].filter(([, own]) => own === district).map(([i]) => i);
   if (members.length) regionMap.showShapes(members);
 }
 
-function search(query) {
-  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-  const wanted = plain(query.trim());
-  const { ids, names } = DATA.map.shapes;
-  const exact = (i) => plain(ids[i]) === wanted || (names !== null && plain(names[i]) === wanted);
-  const found = wanted ? [...ids.keys()].filter((i) => plain(unitName(i)).includes(wanted)) : [];
-  const buttons = found.sort((a, b) => exact(b) - exact(a)).slice(0, 8).map((i) => {
-    const button = html("button", { type: "button" }, unitName(i));
-    button.addEventListener("click", () => {
-      pickUnit(i);
-      regionMap.showShapes([i]);
-    });
-    return button;
-  });
-  const rest = !wanted ? "" : !found.length ? "No unit has that name or id." : found.length > 8 ? `and ${whole(found.length - 8)} more` : "";
-  byId("matches").replaceChildren(...buttons, rest);
+function goToUnit(unit) {
+  pickUnit(unit);
+  regionMap.showShapes([unit]);
 }
 
 function startExplorer() {
@@ -171,7 +163,7 @@ function startExplorer() {
     byId(id).addEventListener("input", (event) => update({ [id]: Number(event.target.value) }));
   }
   byId("district").addEventListener("input", ({ target }) => pickDistrict(target.value > 0 ? target.value - 1 : null));
-  byId("search").addEventListener("input", ({ target }) => search(target.value));
+  byId("search").addEventListener("input", ({ target }) => searchUnits(target.value, goToUnit));
   byId("controls").addEventListener("submit", (event) => {
     event.preventDefault();
     byId("matches").querySelector("button")?.click();
@@ -183,10 +175,10 @@ function startExplorer() {
       byId("measure").focus({ preventScroll: true });
     });
   }
-  update();
+  update().then(() => regionMap.showRegion(regionMap.quake));
   matchMedia("print").addEventListener("change", () => {
     map_regional.invalidateSize({ animate: false });
-    regionMap.showRegion();
+    regionMap.showRegion(regionMap.quake);
   });
 }
 

@@ -1,0 +1,1 @@
+"""`regional explore`: a local page on which to try earthquakes."""

@@ -1,0 +1,54 @@
+"""The page: the report's map, and the choices that this study allows."""
+
+from typing import Any
+
+from exposure.classes import CODE_LEVELS
+from regional.explore.session import Session
+from regional.report.exports.summary import plain
+from regional.report.narrative import first_guess
+from regional.report.page import assets
+from regional.report.page.arrays import Arrays
+from regional.report.page.geography_data import geography
+from regional.wording import level_name
+from scenarios.geometry import sphere
+from scenarios.sources import tectonics
+
+
+def _regions(session: Session) -> list[str]:
+    """The tectonic regions that have models of their own, those of the crust first."""
+    names = list(session.models.weights)
+    return [] if names == [""] else sorted(names, key=lambda name: tectonics.kind_named(name) in tectonics.SUBDUCTION)
+
+
+def first_earthquake(session: Session) -> dict[str, Any]:
+    """Under the centre of population."""
+    lon, lat = session.region.centre
+    epicentre = [round(float(sphere.unwrap(lon, 0)), 3), round(lat, 3)]
+    return {"magnitude": 6.5, "epicentre": epicentre, "region": next(iter(_regions(session)), None)}
+
+
+def render(session: Session, nonce: str) -> str:
+    """`nonce` marks the page's own scripts, so that the browser runs no others."""
+    study, exposure, atlas, arrays = session.study, session.region.exposure, session.atlas, Arrays()
+    levels = CODE_LEVELS if session.vulnerability.is_hazus else ()
+    document = {
+        "map": geography(atlas, exposure, arrays, bool(study.report.tiles)),
+        "currency": study.economics.currency,
+    }
+    template = assets.environment("regional.explore").get_template("page.html")
+    return template.render(
+        study=study,
+        log=session.log,
+        first_guess=first_guess(exposure),
+        first=first_earthquake(session),
+        faults=sorted({fault.name for fault in atlas.faults}, key=str.casefold),
+        regions=_regions(session),
+        times=[one.name for one in exposure.periods if one.name != "average"] if len(exposure.periods) > 1 else [],
+        stocks=[("code_level", level, f"All built to {level_name(level)}") for level in levels]
+        + [("option", option.name, option.name) for option in study.option],
+        note=atlas.canvas.note,
+        leaflet=assets.leaflet_parts(atlas.canvas, study.report.tiles),
+        document=plain(document),
+        arrays=arrays.packed(),
+        nonce=nonce,
+    )

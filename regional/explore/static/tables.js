@@ -1,0 +1,49 @@
+// This try's figures beside the previous one's. What is not known shows as a dash, never as zero.
+const COUNTS = { deaths: "Deaths", injured: "Injured", displaced: "Lose their homes" };
+
+function amount(value) {
+  if (value === null || value === undefined || Number.isNaN(value)) return "–";
+  const [size, word] = [[1e12, "trillion"], [1e9, "billion"], [1e6, "million"]].find(([least]) => value >= 0.995 * least) ?? [];
+  return size ? `${figures(value / size)} ${word}` : figures(value);
+}
+
+function table(caption, headers, rows) {
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, tag === "th" ? { scope: "col" } : {}, ...[cell].flat())));
+  const body = html("tbody", {}, ...rows.map((cells) => row("td", cells)));
+  const whole = html("table", { class: "text-1" }, html("caption", {}, caption), html("thead", {}, row("th", headers)), body);
+  return html("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": caption }, whole);
+}
+
+function totalsTable(tries) {
+  const total = (key) => (one) => (key in one.atLeast ? `over ${amount(one.atLeast[key])}` : amount(one.expected[key]));
+  const odds = (words) => (one) => (one.forecast ? words(one.forecast) : one.forecast === undefined ? "…" : "–");
+  const counted = { ...COUNTS, repair_cost: `Repair cost${DATA.currency && ` (${DATA.currency})`}` };
+  const rows = Object.entries(counted).filter(([key]) => tries.some((one) => key in one.expected)).map(([key, label]) => [label, total(key)]);
+  if (tries[0].empirical !== null) {
+    rows[0][0] = "Deaths, from the buildings";
+    rows.push(["Deaths, by USGS PAGER", (one) => amount(one.empirical)], ["Forecast: deaths on average", odds(({ mean }) => amount(mean))]);
+  }
+  rows.push(["Forecast: half the time", odds(({ p25, p75 }) => (p75 ? `${amount(p25)} to ${amount(p75)} deaths` : "no deaths"))]);
+  rows.push(["Forecast: plan for (1 in 20)", odds(({ p95 }) => `${amount(p95)} deaths`)]);
+  const heading = (one, k) => [k ? "Previous try" : "This try", html("small", {}, one.title), html("small", {}, one.terms)];
+  return table("Expected losses", ["", ...tries.map(heading)], rows.map(([label, cell]) => [label, ...tries.map(cell)]));
+}
+
+// `count` places, hardest hit first. `value` takes a try, a measure and a place's number.
+function placesTable(caption, header, tries, count, most, name, value) {
+  const keys = Object.keys(COUNTS).filter((key) => tries.some((one) => key in one.maps));
+  const harm = (i) => value(tries[0], keys[0], i) ?? 0;
+  const order = keys.length ? [...Array(count).keys()].sort((a, b) => harm(b) - harm(a)).slice(0, most) : [];
+  const cell = (key, i) => tries.map((one, k) => (k ? html("span", { class: "was" }, ` (${amount(value(one, key, i))})`) : amount(value(one, key, i))));
+  const title = caption + (tries.length > 1 ? ", with the previous try in brackets" : "");
+  return order.length ? [table(title, [header, ...keys.map((key) => COUNTS[key])], order.map((i) => [name(i), ...keys.map((key) => cell(key, i))]))] : [];
+}
+
+function drawTables(tries) {
+  const { districts } = tries[0];
+  const unitValue = (one, key, i) => one.maps[key]?.values[i];
+  byId("totals").replaceChildren(totalsTable(tries));
+  byId("districts").replaceChildren(...placesTable(
+    districts.length > 60 ? "The 60 districts hit hardest" : "By district", "District", tries, districts.length, 60, (i) => String(districts[i].group), (one, key, i) => one.districts[i][key]));
+  byId("units").replaceChildren(...placesTable("The units hit hardest", "Unit", tries, DATA.map.shapes.ids.length, 10, unitName, unitValue));
+}

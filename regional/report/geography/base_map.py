@@ -1,0 +1,97 @@
+"""Water, rivers and borders around a region, and the scales at which they are true enough to draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from regional.report.canvas import Canvas
+from regional.report.geography import packaged
+from scenarios.geometry import sphere
+
+CREDIT = "Coasts, rivers and borders: GSHHG (Wessel and Smith, LGPL). Towns: GeoNames (CC BY 4.0)."
+TOO_COARSE = "The packaged coast is too coarse for this scale, or does not fit the units, so it is left out."
+LINES_FROM_KM = 40.0  # rivers and borders can be kilometres out at any resolution
+_MOST_VERTICES = 60_000
+_WIDTHS_OF_TOLERANCE = 12
+_MOST_PEOPLE_AT_SEA = 0.02
+
+
+@dataclass(frozen=True)
+class BaseMap:
+    """All else within `extent` is land. A map narrower than `coast_from_km` leaves out both land and `water`."""
+
+    extent: np.ndarray
+    water: np.ndarray
+    rivers: np.ndarray
+    borders: np.ndarray
+    coast_from_km: float
+
+    @classmethod
+    def around(cls, canvas: Canvas, extent: np.ndarray) -> "BaseMap":
+        size = float((canvas.bounds[2:] - canvas.bounds[:2]).max())
+        useful = [one for one in packaged.resolutions() if packaged.TOLERANCE_KM[one] >= size / 12] or ["i"]
+        tolerance_km = packaged.TOLERANCE_KM[useful[-1]]
+        water = _lighter(_water(useful[-1], extent), canvas.bounds + np.array([-1, -1, 1, 1]) * max(size / 2, 0.2))
+        coast_from_km = _WIDTHS_OF_TOLERANCE * tolerance_km
+        if canvas.polygons is None or canvas.tiled:  # real polygons cover the water, and so show their own coast
+            water, offshore_km = _with_homes_ashore(water, canvas, tolerance_km)
+            coast_from_km = max(coast_from_km, 200 * offshore_km)
+        rivers, borders = (
+            shapely.simplify(packaged.lines(kind, "i", extent), size / 2000) for kind in ("rivers", "countries")
+        )
+        return cls(extent, _polygons(water), rivers, borders, coast_from_km)
+
+
+def _polygons(shapes: np.ndarray | shapely.Geometry) -> np.ndarray:
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return parts[shapely.area(parts) > 0]
+
+
+def _water(resolution: str, box: np.ndarray) -> shapely.Geometry:
+    rings = [(level, ring) for level, ring in packaged.outlines("gshhs", resolution, box) if len(ring) > 3]
+    water = shapely.box(*box)
+    for levels, is_land in (((1, 5), True), ((2,), False), ((3,), True), ((4,), False)):
+        whole = np.array([shapely.polygons(ring) for level, ring in rings if level in levels], object)
+        # The clip is wider than the box, so that its own edges never meet the box's.
+        cut = shapely.make_valid(shapely.clip_by_rect(whole, *(box + (-0.1, -0.1, 0.1, 0.1))))
+        part = shapely.disjoint_subset_union_all(_polygons(cut))
+        water = water - part if is_land else water | part
+    return water & shapely.box(*box)
+
+
+def _lighter(water: shapely.Geometry, near: np.ndarray) -> shapely.Geometry:
+    """With few enough vertices for a page. The detail goes first from beyond the box `near`."""
+    size = float((near[2:] - near[:2]).max())
+    water, step = shapely.simplify(water, size / 8000), 0.005
+
+    def snapped(points: np.ndarray) -> np.ndarray:
+        is_near = ((points >= near[:2]) & (points <= near[2:])).all(axis=1, keepdims=True)
+        return np.where(is_near, points, np.round(points / step) * step)
+
+    while shapely.get_num_coordinates(water) > _MOST_VERTICES:
+        valid = shapely.make_valid(shapely.transform(water, snapped), method="structure", keep_collapsed=False)
+        water, step = shapely.simplify(valid, size * step / 50), 2 * step
+    return water
+
+
+def _with_homes_ashore(water: shapely.Geometry, canvas: Canvas, tolerance_km: float) -> tuple[shapely.Geometry, float]:
+    """The water less some land under each lived-in point. If the coast does not fit the people, it is left as it is,
+    with the kilometres by which it misses them.
+    """
+    shapely.prepare(water)
+    wet = shapely.contains_xy(water, canvas.lon, canvas.lat) & (canvas.people > 0)
+    if not wet.any():
+        return water, 0.0
+    flat = np.array([np.cos(np.radians(canvas.lat.mean())), 1]) * sphere.KM_PER_DEGREE
+    points = shapely.points(np.column_stack([canvas.lon, canvas.lat])[wet] * flat)
+    shore = shapely.get_coordinates(shapely.segmentize(shapely.transform(water.boundary, lambda p: p * flat), 0.5))
+    offshore_km = shapely.STRtree(shapely.points(shore)).query_nearest(points, return_distance=True, all_matches=False)[
+        1
+    ]
+    share, is_far = canvas.people[wet] / canvas.people.sum(), offshore_km > 1.5 * tolerance_km
+    if share[is_far].sum() > _MOST_PEOPLE_AT_SEA:
+        return water, float(offshore_km.max())
+    radius_km = np.where(is_far, 0, offshore_km) + 0.3 * tolerance_km
+    land = shapely.union_all(shapely.buffer(points, radius_km, quad_segs=4))
+    return water - shapely.transform(land, lambda p: p / flat), 0.0
