@@ -15,3 +15,11 @@ def demo(tmp_path_factory):
     """The bundled study's results and folder."""
     folder = tmp_path_factory.mktemp("demo")
     return regional.run(regional.init(folder), folder / "results"), folder / "results"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.browser import launched
+
+    with launched() as chromium:
+        yield chromium

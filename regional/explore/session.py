@@ -17,6 +17,7 @@ from regional.report.geography.atlas import Atlas
 from regional.report.narrative import first_guess
 from regional.routes.one_earthquake import Impact
 from regional.settings import results
+from regional.settings.frames import with_named_frames
 from regional.settings.messages import problems
 from regional.settings.toml_text import toml_value
 from regional.steps import earthquake, vulnerability
@@ -57,7 +58,7 @@ class Trial:
 class Session:
     def __init__(self, study: Study) -> None:
         """Raises `InputError` for a mistake in the study or its files."""
-        inputs = read_inputs(OpenStudy.of(study))
+        inputs = read_inputs(OpenStudy.of(with_named_frames(study)))
         prepare(inputs)
         inputs.log.raise_problems()
         assert inputs.region is not None and inputs.models is not None

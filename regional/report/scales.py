@@ -60,13 +60,13 @@ class Scale:
         return cls(tuple(k + 0.5 for k in range(len(colours) - 1)), tuple(colours.values()), tuple(colours))
 
     @classmethod
-    def fitted(cls, values: np.ndarray, palette: tuple[str, ...] = HEAT) -> "Scale":
-        """Round breaks, even in the logarithm, over nearly all of the values."""
+    def fitted(cls, values: np.ndarray, palette: tuple[str, ...] = HEAT, most_decades: int = 3) -> "Scale":
+        """Round breaks, even in the logarithm, down from the highest values, where the harm is."""
         positive = values[values > 0]
         if not len(positive):
             return cls((), palette[:1], ("0",))
         low, high = np.quantile(positive, (0.02, 0.998))
-        low = max(low, high * 1e-5)
+        low = max(low, high / 10**most_decades)
         decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
         for steps in ((1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8), (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
             breaks = [float(f"{value:.2g}") for value in np.outer(decades, steps).ravel() if low < value <= high]

@@ -1,63 +1,21 @@
-"""The report in Chromium, with the network off. Any request or script error fails the test."""
+"""The report in Chromium."""
 
-import contextlib
-import os
 import re
-import shutil
 
 import pandas as pd
 import pytest
 
 import regional
+from tests.browser import COLOURS, MARKUP, click_at, expect, find, needs_chromium, opened, ran_no_markup
 from tests.helpers import FAULTS, QUAKE, SCENARIOS, unit_frame
 
-playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-expect = playwright.expect
-CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM")
-COLOURS = "regionMap.shapes.map((shape) => shape.options.fillColor)"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=["--disable-background-networking"])
-
-
-@contextlib.contextmanager
-def opened(browser, folder, width=1280, height=800):
-    context, trouble, address = (
-        browser.new_context(offline=True, viewport={"width": width, "height": height}),
-        [],
-        (folder / "report.html").as_uri(),
-    )
-    page = context.new_page()
-    page.on("pageerror", lambda error: trouble.append(error.stack))
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on(
-        "request",
-        lambda request: (
-            request.url == address or request.url.startswith(("data:", "blob:")) or trouble.append(request.url)
-        ),
-    )
-    page.goto(address)
-    page.wait_for_selector("body[data-ready]")
-    yield page
-    context.close()
-    assert not trouble
+pytestmark = needs_chromium
 
 
 @pytest.fixture
 def page(browser, demo):
     with opened(browser, demo[1]) as page:
         yield page
-
-
-def find(page, name):
-    page.fill("#search", name)
-    page.press("#search", "Enter")
-    expect(page.locator("#readout")).to_contain_text(name)
-    return page.inner_text("#readout")
 
 
 def last_number(text):
@@ -139,9 +97,8 @@ def test_the_code_level_switch_changes_map_and_chart(page, demo):
 def test_a_click_on_the_map_and_the_plans_map(page, demo):
     page.click("[data-topic=plan-budget]")
     unit = demo[0].units.set_index("name").loc["Cranbourne"]
-    x, y = page.evaluate(f"Object.values(map_regional.latLngToContainerPoint([{unit['lat']}, {unit['lon']}]))")
-    page.click("#map_regional", position={"x": x, "y": y})
-    spending = demo[0].tables["plan"].groupby("district")["cost"].sum()[unit["district"]]
+    click_at(page, unit["lon"], unit["lat"])
+    spending = demo[0].tables["plan"].query("plan == 'budget'").groupby("district")["cost"].sum()[unit["district"]]
     assert last_number(page.inner_text("#readout")) == float(f"{spending:.2g}")
 
 
@@ -181,7 +138,8 @@ def test_the_year_slider_lowers_grades(browser, city):
 
 
 def test_names_with_markup_stay_text(browser, city):
-    name = "</script><img src=x onerror=window.hit=1> `${7*7}` {{ 7*7 }} '$\\frac$'"
+    name = MARKUP
+    city.write("sites.csv", pd.DataFrame({"name": [name], "lon": 145, "lat": -37.8}))
     city.write("units.csv", city.units.assign(name=name, district=[name, "B"] * 6))
     city.write("faults.csv", FAULTS.replace("East", name))
     curve = {"name": name, "deaths": 10, "max_deaths": 99}
@@ -193,7 +151,7 @@ def test_names_with_markup_stay_text(browser, city):
         scenarios=SCENARIOS,
         published_curve=[curve],
         option=[option],
-        report={"monitoring": name},
+        report={"monitoring": name, "layers": {name[:60]: "sites.csv"}},
     )
     regional.run(study, city.folder / "out")
     with opened(browser, city.folder / "out") as page:
@@ -201,10 +159,8 @@ def test_names_with_markup_stay_text(browser, city):
         find(page, name)
         page.select_option("#topic", label="Scenarios")
         expect(page.locator("#legend")).to_contain_text(name)
-        page.evaluate(
-            "map_regional.eachLayer((layer) => layer.getTooltip() && layer.openTooltip(map_regional.getCenter()))"
-        )
-        assert page.evaluate("[window.hit ?? 0, document.querySelectorAll('img[src=x]').length]") == [0, 0]
+        assert name in page.inner_text("#earthquakes table >> nth=-1")
+        assert ran_no_markup(page)
 
 
 def test_a_large_region_is_drawn_aggregated(browser, city):

@@ -1,9 +1,11 @@
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from regional.report.canvas import Canvas
 from regional.report.page.map_data import MapData
+from regional.report.scales import HEAT, Scale
 
 
 def test_a_plan_that_retrofits_everyone_maps_100_percent_where_days_are_busier(city):
@@ -17,3 +19,10 @@ def test_a_plan_that_retrofits_everyone_maps_100_percent_where_days_are_busier(c
     unpacked = SimpleNamespace(add_rounded=lambda values: values)
     (topic,) = MapData(found, Canvas.of(found.exposure), unpacked, None)._plans()
     assert topic["layers"][2]["values"][0] == pytest.approx(100)
+
+
+def test_values_that_hardly_differ_take_neighbouring_colours():
+    close, apart = Scale.fitted(np.linspace(24, 26, 50)), Scale.fitted(np.geomspace(1, 900, 50))
+    assert np.diff([HEAT.index(colour) for colour in close.colours]).tolist() == [1]
+    assert (apart.colours[0], apart.colours[-1]) == (HEAT[0], HEAT[-1])
+    assert close.labels[close.index(np.array([24.6]))[0]] == "25 or more"  # as the page, which shows it as 25

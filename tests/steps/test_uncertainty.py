@@ -56,7 +56,7 @@ def test_models_and_fragility_branch_by_their_weights(city):
 def test_the_first_screen_gives_the_weights_and_the_main_unknown(demo):
     results, folder = demo
     page, weight = (folder / "report.html").read_text(encoding="utf-8"), results.summary["uncertainty"]["verdicts"]
-    assert f"the chance is {weight['alarp']:.0%} that it is ALARP" in page
+    assert f"The chance is {weight['alarp']:.0%} that it is ALARP" in page
     assert "The unknown most worth narrowing is" in page
     assert "was not assessed" not in page
 

@@ -34,7 +34,8 @@ function placesTable(caption, header, tries, count, most, name, value) {
   const keys = Object.keys(COUNTS).filter((key) => tries.some((one) => key in one.maps));
   const harm = (i) => value(tries[0], keys[0], i) ?? 0;
   const order = keys.length ? [...Array(count).keys()].sort((a, b) => harm(b) - harm(a)).slice(0, most) : [];
-  const cell = (key, i) => tries.map((one, k) => (k ? html("span", { class: "was" }, ` (${amount(value(one, key, i))})`) : amount(value(one, key, i))));
+  const brief = (people) => (people > 0 && people < 0.01 ? "<0.01" : amount(people));
+  const cell = (key, i) => tries.map((one, k) => (k ? html("span", { class: "was" }, ` (${brief(value(one, key, i))})`) : brief(value(one, key, i))));
   const title = caption + (tries.length > 1 ? ", with the previous try in brackets" : "");
   return order.length ? [table(title, [header, ...keys.map((key) => COUNTS[key])], order.map((i) => [name(i), ...keys.map((key) => cell(key, i))]))] : [];
 }

@@ -116,6 +116,7 @@ def _draw_earthquake(frame: Frame, labels: Labels, canvas: Canvas, quake: Earthq
     if quake and quake.rupture is not None:
         outline = canvas.near(quake.footprint)
         frame.axes.fill(*outline.T, color="black", alpha=0.06, linewidth=0, zorder=5)
+        frame.axes.plot(*outline.T, color="white", lw=2.8, zorder=5)
         symbols += frame.axes.plot(*outline.T, color="black", lw=1.2, label="rupture, seen from above", zorder=5)
         labels.avoid_line(outline, 1.5)
     if quake and quake.epicentre:

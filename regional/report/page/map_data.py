@@ -30,7 +30,7 @@ class MapData:
         self, title: str, columns: list[np.ndarray], scale: Scale | None = None, kind: str = "number"
     ) -> dict[str, Any]:
         """One column, or one for each code level. They share the first one's scale, so that they can be compared."""
-        scale = scale or Scale.fitted(columns[0])
+        scale = scale or Scale.fitted(columns[0], most_decades=3 if len(columns) == 1 else 5)
         return {
             "title": title,
             "kind": kind,

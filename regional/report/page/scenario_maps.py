@@ -56,5 +56,5 @@ def scenario_maps(scenarios: Scenarios, canvas: Canvas, arrays: Arrays, runner: 
         "lowest": _LOWEST,
         "order": arrays.add(lived_in, "int32"),
         "maps": [arrays.add(np.frombuffer(one, np.uint8), "uint8") for one in maps],
-        "scale": asdict(Scale.fitted(1e5 * np.concatenate([deadliest, trial[len(trial) // 2][0]]))),
+        "scale": asdict(Scale.fitted(1e5 * np.concatenate([deadliest, trial[len(trial) // 2][0]]), most_decades=5)),
     }

@@ -113,7 +113,9 @@ class RegionMap {
       const dot = L.circleMarker(scenario.at, { radius: 1.6 * (scenario.magnitude - 3), color: "#222", weight: 1, opacity: 0.45, fillOpacity: 0.03 });
       dot.bindTooltip(textNode(scenario.name)).on("click", () => onScenario(i)).addTo(this.marks);
     });
-    if (quake?.outline?.length) L.polygon(quake.outline, { color: "#000", weight: 1.5, fillOpacity: 0.06, interactive: false }).addTo(this.marks);
+    for (const pen of quake?.outline?.length ? [{ color: "#fff", weight: 4, fill: false }, { color: "#000", weight: 1.8, fillOpacity: 0.06 }] : []) {
+      L.polygon(quake.outline, { ...pen, interactive: false }).addTo(this.marks);
+    }
     if (quake?.at?.length) {
       const icon = L.divIcon({ className: "epicentre", html: "★", iconSize: [26, 26] });
       L.marker(quake.at, { icon, interactive: false, keyboard: false }).addTo(this.marks);
