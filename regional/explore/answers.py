@@ -1,6 +1,6 @@
 """What the page is told about an earthquake."""
 
-import math
+import base64
 from dataclasses import asdict
 from typing import Any
 
@@ -45,8 +45,8 @@ def expected_answer(session: Session, trial: Trial) -> dict[str, Any]:
 def _layer(key: str, values: np.ndarray) -> dict[str, Any]:
     scale = INTENSITIES if key == "mmi" else Scale.fitted(values)
     title = f"{MEASURES[key][0]}, {'median' if key in ('mmi', 'pga_g') else 'expected'}"
-    known = [value if math.isfinite(value) else None for value in values.tolist()]
-    return {"title": title, "scale": asdict(scale), "values": known}
+    doubles = base64.b64encode(values.astype("<f8").tobytes()).decode()  # writing them as digits is slow
+    return {"title": title, "scale": asdict(scale), "doubles": doubles}
 
 
 def _idle_terms(impact: Impact, models: ModelSet) -> list[str]:

@@ -42,6 +42,7 @@ def render(session: Session, nonce: str) -> str:
         first_guess=first_guess(exposure),
         first=first_earthquake(session),
         faults=sorted({fault.name for fault in atlas.faults}, key=str.casefold),
+        has_country=exposure.country is not None,
         regions=_regions(session),
         times=[one.name for one in exposure.periods if one.name != "average"] if len(exposure.periods) > 1 else [],
         stocks=[("code_level", level, f"All built to {level_name(level)}") for level in levels]

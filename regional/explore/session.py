@@ -38,6 +38,7 @@ KEYS = (
     "time_of_day",
     "code_level",
     "option",
+    "empirical_weight",
 )
 _PLACE = "This earthquake"
 
@@ -75,7 +76,7 @@ class Session:
         """The quick figures, with no samples. A forecast that is under way gives way."""
         settings = self._settings(asked)
         self.drop_forecast()
-        return self._trial(settings.model_copy(update={"samples": 0}), Runner())
+        return self._trial(settings.model_copy(update={"samples": 0}), Runner(available_cores()))
 
     def forecast(self, asked: Any, may_give_way: bool = True) -> Trial:
         settings, mine = self._settings(asked), self._newest

@@ -1,6 +1,7 @@
 """What one earthquake does: casualties, damage, homes lost and repair cost, by unit and by class."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -29,6 +30,7 @@ def assess_impact(
     periods: Sequence[Period],
     vulnerability: Vulnerability,
     fields: Sequence[tuple[float, MedianField]],
+    workers: int = 1,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tables by unit and by class, as the weighted mean over fields.
 
@@ -40,12 +42,15 @@ def assess_impact(
     whole = exposure.worth("value")
     by_use = whole if vulnerability.is_hazus else exposure.worth("structural") or whole
     given, values = [], _Values(by_use, own_functions(exposure, vulnerability))
-    for c in range(len(exposure.classes)):
-        units, measures = _of_class(exposure, c, periods, vulnerability, fields, values)
-        given.append((units, set(measures)))
-        for name, lost in measures.items():
-            by_unit.setdefault(name, np.zeros(len(exposure.units)))[units] += lost
-            by_class.setdefault(name, np.zeros(len(exposure.classes)))[c] = lost.sum()
+    of_class = partial(_of_class, exposure, periods, vulnerability, fields, values)
+    with ThreadPoolExecutor(workers) as pool:
+        for c, (units, measures) in enumerate(pool.map(of_class, range(len(exposure.classes)))):
+            given.append((units, set(measures)))
+            for name, lost in measures.items():
+                if name not in by_unit:
+                    by_unit[name], by_class[name] = np.zeros(len(exposure.units)), np.zeros(len(exposure.classes))
+                by_unit[name][units] += lost
+                by_class[name][c] = lost.sum()
     for c, (units, names) in enumerate(given):
         held = units[exposure.occupants[exposure.assets.of_class[c]] > 0] if names != by_unit.keys() else units
         for name in by_unit.keys() - names if len(held) else ():
@@ -55,11 +60,11 @@ def assess_impact(
 
 def _of_class(
     exposure: Exposure,
-    c: int,
     periods: Sequence[Period],
     vulnerability: Vulnerability,
     fields: Sequence[tuple[float, MedianField]],
     values: _Values,
+    c: int,
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The units that have a class, and what it suffers in each."""
     building, fragility, rows = exposure.classes[c], vulnerability.fragility, exposure.assets.of_class[c]

@@ -163,14 +163,14 @@ def impact_of(
     medians = Medians(quake, models, _mapped_imts(quake, needed, models))
     fields, sampled = medians.scattered(region.sites), with_sampled_betas(vulnerability, log)
     unscattered = [(weight, MedianField(field.ln_median, field.magnitude)) for weight, field in fields]
-    expected = [_averted(one, left) for one in assess_impact(exposure, periods, sampled, fields)]
+    expected = [_averted(one, left) for one in assess_impact(exposure, periods, sampled, fields, runner.workers)]
     at_median = [_averted(one, left) for one in assess_impact(exposure, periods, vulnerability, unscattered)]
     _state_assumptions(vulnerability, exposure, log)
 
     shaking, deaths = medians.table(region.sites), float(expected[0]["deaths"].sum())
     by_intensity, empirical = _by_intensity(shaking, region)
     if change and empirical is not None:
-        before = assess_impact(today, periods_of(quake, today), sampled, fields)[0]["deaths"].sum()
+        before = assess_impact(today, periods_of(quake, today), sampled, fields, runner.workers)[0]["deaths"].sum()
         empirical *= deaths / before if before else 1.0
         log.assume("PAGER's toll is for today's buildings. For others, it is changed in the same ratio as our own.")
     samples, odds = None, None

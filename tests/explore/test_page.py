@@ -88,7 +88,9 @@ def test_a_click_on_a_fault_picks_it(page):
     page.evaluate("void map_regional.setView([-37.8, 145.1], 10, { animate: false })")
     click_at(page, 145.25, -37.8)
     expect(page.locator("#fault")).to_have_value("East")
-    assert given_earthquake(page) == {"name": "On East", "magnitude": 6.5, "fault": "East"}
+    assert given_earthquake(page) == given_earthquake(page) == {"name": "On East", "magnitude": 6.5, "fault": "East"}
+    enter(page, "#magnitude", "7")
+    assert given_earthquake(page)["name"] == "On East 2"  # so that both can go into one study
     assert not page.is_visible("#lon")
     click_at(page, 145.0, -37.9)
     expect(page.locator("#lon")).to_be_visible()

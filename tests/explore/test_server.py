@@ -1,5 +1,6 @@
 """What the server answers, what it turns away, and the command that starts it."""
 
+import base64
 import http.client
 import json
 import signal
@@ -48,7 +49,7 @@ def assert_equals_a_run(city, sections, asked):
     assert odds["forecast"] == run["forecast"] | {"mean": run["forecast_mean"]}
     (folder,) = {name.rsplit("/", 1)[0] for name in results.tables if name.startswith("earthquakes/")}
     by_unit = results.tables[f"{folder}/units"]["expected_deaths"]
-    assert answer["maps"]["deaths"]["values"] == pytest.approx(by_unit.tolist(), rel=1e-12)
+    assert np.frombuffer(base64.b64decode(answer["maps"]["deaths"]["doubles"])).tolist() == by_unit.tolist()
     if answer["districts"]:
         by_district = results.tables[f"{folder}/groups"].set_index("group")["expected_deaths"].to_dict()
         assert {row["group"]: row["deaths"] for row in answer["districts"]} == pytest.approx(by_district, rel=1e-12)
@@ -79,6 +80,7 @@ def test_a_national_mix_gives_a_second_opinion_and_no_false_zeros(city):
     sections = {"exposure": {"buildings": None, "code_level": None, "country": "PE"}}
     answer = assert_equals_a_run(city, sections, POINT)
     assert answer["expected"]["injured"] is None and answer["atLeast"]["injured"] > 0
+    assert "empirical_weight = 0" in assert_equals_a_run(city, sections, POINT | {"empirical_weight": 0})["lines"]
     assert answer["empirical"] > 0 and "injured" not in answer["maps"]
 
 

@@ -1,5 +1,6 @@
 // The form, the map and the server. `tries` holds this try's answer, and then the previous one's.
 let [regionMap, tries, pickedUnit, newest] = [null, [], null, null];
+const given = []; // the lines given so far, since a study takes each name only once
 const FORECAST_AFTER_MS = 300; // so that stepping through magnitudes never waits for one
 
 async function ask(route, asked) {
@@ -22,6 +23,7 @@ function askedFor() {
   const point = { epicentre: [number("lon"), number("lat")], strike: number("strike"), dip: number("dip"), region: byId("region").value };
   return {
     magnitude: number("magnitude"), hypocentre_depth_km: number("depth"), rake: number("rake"), time_of_day: byId("time").value,
+    empirical_weight: number("weight"),
     ...(fault ? { fault } : point), ...(key ? { [key]: value } : {}),
   };
 }
@@ -41,7 +43,7 @@ function termsOf(asked, time) {
   const angles = ["strike", "dip"].filter((key) => typeof asked[key] === "number").map((key) => `${key} ${asked[key]}°`);
   const mechanism = asked.fault && asked.rake === null ? "" : byId("rake").selectedOptions[0].text.toLowerCase();
   const depth = asked.hypocentre_depth_km ?? (asked.fault ? null : 10);
-  return [depth !== null && `${depth} km deep`, mechanism, ...angles, asked.region, time !== "average" && `at ${time}`].filter(Boolean).join(", ");
+  return [depth !== null && `${depth} km deep`, mechanism, ...angles, asked.region, time !== "average" && `at ${time}`, asked.empirical_weight === 0 && "without PAGER"].filter(Boolean).join(", ");
 }
 
 async function tryEarthquake() {
@@ -53,6 +55,7 @@ async function tryEarthquake() {
   try {
     const answer = await (await ask("/expected", asked)).json();
     if (newest !== asked) return;
+    for (const layer of Object.values(answer.maps)) layer.values = new Float64Array(fromBase64(layer.doubles).buffer);
     tries = [{ ...answer, asked, terms: termsOf(asked, answer.time) }, ...tries.slice(0, 1)];
     byId("which").value = "now";
     draw();
@@ -89,14 +92,14 @@ function setState(state, error) {
   byId("results").classList.toggle("stale", state === "refused");
   byId("give-lines").disabled = byId("download").disabled = state !== "done";
   byId("status").textContent = "";
+  byId("lines").hidden = true;
 }
 
 function drawWords() {
-  const [{ warnings, assumptions, lines }] = tries;
+  const [{ warnings, assumptions }] = tries;
   byId("warnings").hidden = !warnings.length;
   byId("warnings").replaceChildren(...warnings.map((text) => html("li", {}, text)));
   byId("assumptions").replaceChildren(...assumptions.map((text) => html("li", {}, text)));
-  Object.assign(byId("lines"), { value: lines, rows: lines.split("\n").length });
 }
 
 function draw() {
@@ -142,10 +145,15 @@ function goToUnit(unit) {
 }
 
 async function giveLines() {
-  byId("lines").hidden = false;
+  const named = (count) => tries[0].lines.replace(/^(name = ".*)"$/m, count > 1 ? `$1 ${count}"` : "$&");
+  const nameOf = (lines) => lines.split("\n")[1];
+  let count = 1;
+  while (given.some((other) => other !== named(count) && nameOf(other) === nameOf(named(count)))) count++;
+  given.push(named(count));
+  Object.assign(byId("lines"), { value: given.at(-1), rows: given.at(-1).split("\n").length, hidden: false });
   byId("lines").focus();
   byId("lines").select();
-  const copied = await navigator.clipboard.writeText(tries[0].lines).then(() => true, () => false);
+  const copied = await navigator.clipboard.writeText(given.at(-1)).then(() => true, () => false);
   byId("status").textContent = `${copied ? "Copied. Paste them" : "Copy them"} at the end of your study file.`;
 }
 

@@ -32,8 +32,9 @@ function totalsTable(tries) {
 // `count` places, hardest hit first. `value` takes a try, a measure and a place's number.
 function placesTable(caption, header, tries, count, most, name, value) {
   const keys = Object.keys(COUNTS).filter((key) => tries.some((one) => key in one.maps));
-  const harm = (i) => value(tries[0], keys[0], i) ?? 0;
-  const order = keys.length ? [...Array(count).keys()].sort((a, b) => harm(b) - harm(a)).slice(0, most) : [];
+  const harm = Float64Array.from({ length: keys.length && count }, (_, i) => value(tries[0], keys[0], i) || 0);
+  const least = harm.slice().sort().at(-most) ?? 0;
+  const order = [...harm.keys()].filter((i) => harm[i] >= least).sort((a, b) => harm[b] - harm[a]).slice(0, most);
   const brief = (people) => (people > 0 && people < 0.01 ? "<0.01" : amount(people));
   const cell = (key, i) => tries.map((one, k) => (k ? html("span", { class: "was" }, ` (${brief(value(one, key, i))})`) : brief(value(one, key, i))));
   const title = caption + (tries.length > 1 ? ", with the previous try in brackets" : "");

@@ -6,11 +6,15 @@ let arrayBytes;
 const inflate = (bytes) =>
   new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
 
+function fromBase64(encoded) {
+  const text = atob(encoded);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
 async function unpackArrays() {
-  const text = atob(byId("page-arrays").textContent);
-  const packed = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) packed[i] = text.charCodeAt(i);
-  arrayBytes = await inflate(packed);
+  arrayBytes = await inflate(fromBase64(byId("page-arrays").textContent));
 }
 
 function array([type, offset, length]) {
@@ -24,9 +28,11 @@ function rounded(reference) {
   return Float64Array.from(array(reference), (code) => (code === 0 ? NaN : code === 1 ? 0 : value(code)));
 }
 
+const TWO_FIGURES = new Intl.NumberFormat("en", { maximumSignificantDigits: 2 });
+
 function figures(value) {
   if (value !== 0 && value < 1e-4) return value.toExponential(1);
-  return value.toLocaleString("en", { maximumSignificantDigits: 2 });
+  return TWO_FIGURES.format(value);
 }
 
 const whole = (value) => Math.round(value).toLocaleString("en");

@@ -96,6 +96,7 @@ class RegionMap {
       const band = scale.breaks.findIndex((top) => values[i] < top);
       const colour = Number.isNaN(values[i]) ? DATA.map.colours.none : scale.colours.at(band);
       const opacity = inside(i) ? (DATA.map.tiles ? 0.7 : 1) : 0.18;
+      if (shape.options.fillColor === colour && shape.options.fillOpacity === opacity) return;
       const edge = this.isPoints ? { color: "#555", opacity: opacity / (outlined ? 1 : 4) }
         : outlined ? { color: "#666", opacity: opacity / 2 } : { color: colour, opacity };
       shape.setStyle({ fillColor: colour, fillOpacity: opacity, weight: this.isPoints && outlined ? 0.8 : 0.5, ...edge });
