@@ -81,7 +81,8 @@ class Canvas:
     def bounds(self) -> np.ndarray:
         """West, south, east and north, never empty."""
         box = shapely.total_bounds(shapely.points(self.lon, self.lat) if self.polygons is None else self.polygons)
-        return box + np.array([-1, -1, 1, 1]) * max(0.03 * (box[2:] - box[:2]).max(), 0.005)
+        least = 0.07 if self.polygons is None and len(self) <= 3 else 0.005  # a lone dot needs its surroundings
+        return box + np.array([-1, -1, 1, 1]) * max(0.03 * (box[2:] - box[:2]).max(), least)
 
     @property
     def middle(self) -> tuple[float, float]:

@@ -106,7 +106,7 @@ def test_homes_just_off_the_coarse_coast_are_put_ashore(city):
 
 @pytest.mark.parametrize(
     "places",
-    [[(144.85, -38.1), (144.96, -37.81), (145.2, -37.9)], [(144.96, -37.81), (144.961, -37.812)]],
+    [[(144.85, -38.1), (144.96, -37.81), (145.2, -37.9)], [(144.96 + k / 1000, -37.81) for k in range(5)]],
     ids=["a town in the bay", "a village"],
 )
 def test_a_coast_that_would_mislead_is_left_out_and_the_sheet_says_so(city, places):

@@ -145,7 +145,7 @@ def _draw_inset(drawn: Figure, atlas: Atlas, quake: Earthquake | None, view: np.
     """The main view as a box, with the whole rupture or else the faults that matter most."""
     canvas, middle = atlas.canvas, (view[:2] + view[2:]) / 2
     chief = [fault.trace for fault in atlas.faults if (fault.share or 0) >= 0.1]
-    shown = [_around(view.reshape(2, 2), 0.4).reshape(2, 2), middle + 0.6, middle - 0.6]
+    shown = [_around(view.reshape(2, 2), 0.25).reshape(2, 2), middle + 0.6, middle - 0.6]
     inset = Frame(drawn, _INSET, _around(np.vstack(shown + ([canvas.near(quake.footprint)] if quake else chief)), 0.06))
     labels = Labels(inset, 6.5)
     inset.draw_ground(atlas.base, with_coast=True)

@@ -30,15 +30,20 @@ class BaseMap:
     @classmethod
     def around(cls, canvas: Canvas, extent: np.ndarray) -> "BaseMap":
         size = float((canvas.bounds[2:] - canvas.bounds[:2]).max())
-        useful = [one for one in packaged.resolutions() if packaged.TOLERANCE_KM[one] >= size / 12] or ["i"]
-        tolerance_km = packaged.TOLERANCE_KM[useful[-1]]
-        water = _lighter(_water(useful[-1], extent), canvas.bounds + np.array([-1, -1, 1, 1]) * max(size / 2, 0.2))
-        coast_from_km = _WIDTHS_OF_TOLERANCE * tolerance_km
-        if canvas.polygons is None or canvas.tiled:  # real polygons cover the water, and so show their own coast
+        resolution = packaged.resolution_for(size * sphere.KM_PER_DEGREE)
+        levels, shores = _shores(resolution, extent)
+        near = canvas.bounds + np.array([-1, -1, 1, 1]) * max(size / 4, 0.2)
+        shores, lost = _thinned(shores, near)
+        tolerance_km = max(packaged.TOLERANCE_KM[resolution], lost * sphere.KM_PER_DEGREE)
+        water, coast_from_km = _water(levels, shores, extent), _WIDTHS_OF_TOLERANCE * tolerance_km
+        if not water.intersects(shapely.box(*near)):
+            coast_from_km = 0.0
+        elif canvas.polygons is None or canvas.tiled:  # real polygons cover the water, and so show their own coast
             water, offshore_km = _with_homes_ashore(water, canvas, tolerance_km)
             coast_from_km = max(coast_from_km, 200 * offshore_km)
         rivers, borders = (
-            shapely.simplify(packaged.lines(kind, "i", extent), size / 2000) for kind in ("rivers", "countries")
+            shapely.simplify(packaged.lines(kind, "l" if resolution == "l" else "i", extent), size / 2000)
+            for kind in ("rivers", "countries")
         )
         return cls(extent, _polygons(water), rivers, borders, coast_from_km)
 
@@ -48,31 +53,39 @@ def _polygons(shapes: np.ndarray | shapely.Geometry) -> np.ndarray:
     return parts[shapely.area(parts) > 0]
 
 
-def _water(resolution: str, box: np.ndarray) -> shapely.Geometry:
+def _shores(resolution: str, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Levels and closed lines. They are cut wider than the box, so that the cuts never meet its edges."""
     rings = [(level, ring) for level, ring in packaged.outlines("gshhs", resolution, box) if len(ring) > 3]
-    water = shapely.box(*box)
-    for levels, is_land in (((1, 5), True), ((2,), False), ((3,), True), ((4,), False)):
-        whole = np.array([shapely.polygons(ring) for level, ring in rings if level in levels], object)
-        # The clip is wider than the box, so that its own edges never meet the box's.
-        cut = shapely.make_valid(shapely.clip_by_rect(whole, *(box + (-0.1, -0.1, 0.1, 0.1))))
-        part = shapely.disjoint_subset_union_all(_polygons(cut))
-        water = water - part if is_land else water | part
-    return water & shapely.box(*box)
+    whole = np.array([shapely.polygons(ring) for _, ring in rings], object)
+    parts, owner = shapely.get_parts(shapely.clip_by_rect(whole, *(box + (-1, -1, 1, 1))), return_index=True)
+    return np.array([level for level, _ in rings], int)[owner], shapely.boundary(parts)
 
 
-def _lighter(water: shapely.Geometry, near: np.ndarray) -> shapely.Geometry:
-    """With few enough vertices for a page. The detail goes first from beyond the box `near`."""
+def _thinned(shores: np.ndarray, near: np.ndarray) -> tuple[np.ndarray, float]:
+    """With few enough vertices for a page, and the degrees that this cost within `near`. Beyond it, they lose more."""
     size = float((near[2:] - near[:2]).max())
-    water, step = shapely.simplify(water, size / 8000), 0.005
+    thinned, tolerance, far_step = shores, size / 10_000, 0.004
 
     def snapped(points: np.ndarray) -> np.ndarray:
         is_near = ((points >= near[:2]) & (points <= near[2:])).all(axis=1, keepdims=True)
-        return np.where(is_near, points, np.round(points / step) * step)
+        return np.where(is_near, points, np.round(points / far_step) * far_step)
 
-    while shapely.get_num_coordinates(water) > _MOST_VERTICES:
-        valid = shapely.make_valid(shapely.transform(water, snapped), method="structure", keep_collapsed=False)
-        water, step = shapely.simplify(valid, size * step / 50), 2 * step
-    return water
+    while (counts := shapely.get_num_coordinates(thinned))[counts > 3].sum() > _MOST_VERTICES:
+        tolerance *= 1.5
+        far_step = max(1.6 * far_step, 8 * tolerance)
+        thinned = shapely.simplify(shapely.transform(shores, snapped), tolerance, preserve_topology=False)
+    return thinned, tolerance
+
+
+def _water(levels: np.ndarray, shores: np.ndarray, box: np.ndarray) -> shapely.Geometry:
+    water = shapely.box(*box)
+    for wanted, is_land in (((1, 5), True), ((2,), False), ((3,), True), ((4,), False)):
+        lines = shores[np.isin(levels, wanted) & (shapely.get_num_coordinates(shores) > 3)]
+        points, owner = shapely.get_coordinates(lines, return_index=True)
+        areas = shapely.polygons(shapely.linearrings(points, indices=owner)) if len(lines) else lines
+        part = shapely.disjoint_subset_union_all(_polygons(shapely.make_valid(areas, method="structure")))
+        water = water - part if is_land else water | part
+    return water & shapely.box(*box)
 
 
 def _with_homes_ashore(water: shapely.Geometry, canvas: Canvas, tolerance_km: float) -> tuple[shapely.Geometry, float]:
