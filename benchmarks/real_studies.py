@@ -50,7 +50,10 @@ def city(folder: Path) -> None:
 
 
 def country(folder: Path, events: int) -> None:
-    """A million units with 8 of 400 classes each: in one city, and in 200 towns over 2,000 km. Zones cover each."""
+    """A million units with 8 of 400 classes each: in one city, and in 200 towns over 2,000 km. Zones cover each.
+
+    A second, shorter run parts the cost of each event from that of reading and preparing.
+    """
     units, rng = invented_units(1_000_000), np.random.default_rng(1)
     towns = rng.uniform((-11, -5), (11, 5), (200, 2))[rng.integers(0, 200, len(units))]
     spread = units.assign(lon=(units["lon"] + towns[:, 0]).round(6), lat=(units["lat"] + towns[:, 1]).round(6))
@@ -61,9 +64,12 @@ def country(folder: Path, events: int) -> None:
         (folder / "zone.csv").write_text(
             f'name,a_value,min_magnitude,max_magnitude,wkt\nAll,4,5,7.5,"POLYGON (({ring}))"\n'
         )
-        cost = cost_of(folder, write_buildings(folder, own, 400, 8), "Boore2014", {"file": "zone.csv"}, events, 1)
-        seconds.append(cost.seconds)
-        print(f"{title}, {events:,} events: {cost}, {seconds[0] / cost.seconds:.1f} times as fast", flush=True)
+        sections = write_buildings(folder, own, 400, 8)
+        few, cost = (cost_of(folder, sections, "Boore2014", {"file": "zone.csv"}, n, 1) for n in (events // 4, events))
+        seconds.append(np.array([cost.seconds, (cost.seconds - few.seconds) / (events - events // 4)]))
+        whole, each = seconds[0] / seconds[-1]
+        print(f"{title}, {events:,} events: {cost}, {whole:.1f} times as fast.", end=" ")
+        print(f"Each event: {1000 * seconds[-1][1]:.1f} ms, {each:.1f} times as fast.", flush=True)
 
 
 def main() -> None:
