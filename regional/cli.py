@@ -15,7 +15,7 @@ import typer
 from regional.errors import InputError, refusal
 from regional.shadowing import refuse_if_hidden
 from regional.version import __version__
-from regional.wording import ZONE_NAMES, counted, figures
+from regional.wording import ZONE_NAMES, counted, figures, level_name
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -102,15 +102,13 @@ def _curve_line(curve: dict[str, Any]) -> str:
 
 
 def _earthquake_line(quake: dict[str, Any]) -> str:
-    odds = quake["forecast"]
-    line = (
-        f"{quake['name']}: {figures(quake['forecast_mean'] if odds else quake['expected']['deaths'])} deaths expected"
-    )
-    return (
-        f"{line}, likely {figures(odds['p25'])} to {figures(odds['p75'])}, plan for {figures(odds['p95'])}"
-        if odds
-        else line
-    )
+    odds, name = quake["forecast"], quake["name"]
+    if change := quake["option"] or (quake["code_level"] and level_name(quake["code_level"])):
+        name += f" ({change})"
+    if not odds:
+        return f"{name}: {figures(quake['expected']['deaths'])} deaths expected"
+    mean, low, high, worst = map(figures, (quake["forecast_mean"], odds["p25"], odds["p75"], odds["p95"]))
+    return f"{name}: {mean} deaths expected, likely {low} to {high}, plan for {worst}"
 
 
 @app.command()

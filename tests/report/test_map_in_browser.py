@@ -19,7 +19,7 @@ ROAD = {
 BOXES = "(all) => all.map((one) => one.getBoundingClientRect()).map((b) => [b.left, b.top, b.right, b.bottom])"
 # The ground's colour under a place, read from its canvas.
 GROUND = """(place) => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(() => {
-  const canvas = document.querySelector(".leaflet-ground-pane canvas");
+  const canvas = document.querySelector("#map_regional canvas");
   const [box, frame] = [canvas.getBoundingClientRect(), byId("map_regional").getBoundingClientRect()];
   const { x, y } = map_regional.latLngToContainerPoint(place);
   const [r, g, b, a] = canvas.getContext("2d").getImageData(x + frame.x - box.x, y + frame.y - box.y, 1, 1).data;
@@ -55,6 +55,14 @@ def test_the_coast_goes_when_the_view_is_finer_than_it(browser, demo):
         page.evaluate("void map_regional.setView([-38.1, 144.85], 16, { animate: false })")
         assert page.evaluate(GROUND, [-38.1, 144.85]) == "nothing"
         expect(page.locator("#credit")).to_contain_text("too coarse")
+
+
+def test_in_print_the_map_is_refitted_on_its_one_canvas(browser, demo):
+    with opened(browser, demo[1]) as page:
+        page.emulate_media(media="print")
+        page.wait_for_function("() => Math.abs(map_regional.getSize().y - 395) < 3")  # 105 mm, less its border
+        assert page.evaluate(GROUND, [-38.1, 144.85]) == "water"
+        assert page.locator("#map_regional canvas").count() == 1  # a second would blank out the first on paper
 
 
 def test_faults_carry_their_share_of_the_deaths(browser, demo):

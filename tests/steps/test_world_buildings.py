@@ -12,6 +12,8 @@ from exposure import gem, national
 from exposure.classes import WEAK
 from regional.damage import pager
 from regional.damage.forecast import Forecast
+from regional.report.narrative import second_opinion
+from regional.wording import figures
 from tests import files
 from tests.helpers import POSITION, QUAKE, shakemap
 
@@ -96,6 +98,15 @@ def test_weak_classes_work_everywhere_and_what_they_lack_is_missing(city):
         assert list(units[f"expected_{key}"].isna()) == [True, False] * 6
     assert found.tables["earthquakes/Test/groups"]["expected_repair_cost"].isna().all()
     assert "the weak classes' part is not known" in (city.folder / "out/report.html").read_text()
+
+
+def test_the_first_screen_gives_both_opinions_where_they_are_far_apart(city):
+    weak = {"buildings": {"ADOBE": 1}, "country": "AU"}
+    results = city.run(exposure=weak, earthquake=[QUAKE | {"samples": 200}])
+    (quake,) = results.summary["earthquakes"]
+    assert quake["expected"]["deaths"] > 10 * quake["empirical_deaths"]
+    assert f"alone give {figures(quake['expected']['deaths'])} deaths" in second_opinion(results._found)
+    assert second_opinion(city.run()._found) is None
 
 
 def test_a_country_is_enough_for_a_first_guess(city):

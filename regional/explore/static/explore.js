@@ -187,7 +187,6 @@ unpackArrays().then(async () => {
   byId("search").addEventListener("input", ({ target }) => searchUnits(target.value, goToUnit));
   byId("give-lines").addEventListener("click", giveLines);
   byId("download").addEventListener("click", download);
-  matchMedia("print").addEventListener("change", () => map.invalidateSize({ animate: false }));
   await tryEarthquake();
   document.body.dataset.ready = "true";
 });

@@ -126,7 +126,8 @@ def locate(table: Table, settings: Exposure, has_classes: bool) -> Units:
 
     id_column = table.find(ID, settings.id, "[exposure] id", first=True)
     ids = table.rows.astype(str).astype(object) if id_column is None else table.text(id_column)
-    table.log.understood["Ids"] = f'column "{id_column}"' if id_column else "row numbers"
+    ids_are = f'column "{id_column}"' if id_column else "row numbers"
+    table.log.understood["Ids"] = "each cell's row and column" if table.row_word == "cell" else ids_are
     keys = _gathering(table, settings, points, ids if has_classes and id_column else None)
     if keys is None:
         table.check_ids(ids, id_column, "unit")

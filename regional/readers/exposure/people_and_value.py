@@ -68,7 +68,7 @@ class Quantities:
             column = table.need("population", (), stand_in)
         if column is None:
             return None
-        log.understood["Population"] = f'column "{column}"'
+        log.understood["Population"] = "people in each cell" if table.row_word == "cell" else f'column "{column}"'
         remedy, mark = (
             "Fill it in, or set [exposure] blank_population = 0",
             None if settings.blank_population is None else -1,

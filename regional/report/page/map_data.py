@@ -125,7 +125,11 @@ class MapData:
                         scales.INTENSITIES if key == "mmi" else None,
                     )
                     layers.append(layer | {"note": "expected" if adds else "median", "blank": "not known"})
-            topic = {"id": f"earthquake-{number + 1}", "title": f"Earthquake: {impact.name}", "layers": layers}
+            topic = {
+                "id": f"earthquake-{number + 1}",
+                "title": f"Earthquake: {impact.name}" + (f", {impact.changed}" if impact.changed else ""),
+                "layers": layers,
+            }
             topics.append(topic | earthquake_marks(canvas, quake))
         return topics
 

@@ -37,28 +37,25 @@ function degrees(value, sides) {
   return `${Math.abs(turned)}°${turned === 0 || turned === -180 ? "" : sides[Number(turned < 0)]}`;
 }
 
+// All of it is on the units' own canvas, since in print a canvas blanks out any beneath it.
 class Backdrop {
   constructor(map) {
     const { base, colours, layers } = DATA.map;
     const [west, south, east, north] = base.extent;
-    const inPane = (name, zIndex) => {
-      Object.assign(map.createPane(name).style, { zIndex, pointerEvents: "none" });
-      return { renderer: L.canvas({ pane: name }), interactive: false };
-    };
-    const [under, over] = [inPane("ground", 150), inPane("lines", 410)];
-    // Tiles around points stop at the coast, so their water lies on the units' own canvas.
-    const wet = DATA.map.shapes.tiled ? { interactive: false } : under;
+    const over = { interactive: false };
     this.map = map;
     this.water = unpackLines(base.water);
     this.borders = unpackLines(base.borders);
     this.coast = [
-      L.rectangle([[south, west], [north, east]], { ...under, stroke: false, fillColor: colours.land, fillOpacity: 1 }).addTo(map),
-      L.polygon(this.water, { ...wet, color: colours.coast, weight: 0.8, fillColor: colours.water, fillOpacity: 1 }).addTo(map),
+      L.rectangle([[south, west], [north, east]], { ...over, stroke: false, fillColor: colours.land, fillOpacity: 1 }),
+      L.polygon(this.water, { ...over, color: colours.coast, weight: 0.8, fillColor: colours.water, fillOpacity: 1 }),
     ];
-    this.lines = L.layerGroup([
+    this.lines = [
       L.polyline(unpackLines(base.rivers), { ...over, color: colours.river, weight: 0.9 }),
       L.polyline(this.borders, { ...over, color: colours.border, weight: 1.2, dashArray: "7 3 1 3" }),
-    ]);
+    ];
+    for (const part of [...this.coast, ...this.lines]) part.addTo(map);
+    this.sink();
     this.own = layers.map(({ lines, places, names, colour, mark }) => {
       const look = { mark, radius: places.length > 200 ? 3 : 5, color: "#fff", weight: 1, fillColor: colour, fillOpacity: 1 };
       const sites = places.map((place, i) => new FacilityMarker(place, look).bindTooltip(() => textNode(names[i])));
@@ -68,18 +65,21 @@ class Backdrop {
     });
   }
 
-  show(layer, wanted) {
-    if (wanted) layer.addTo(this.map);
-    else layer.remove();
+  // Put the ground under the units. Tiles around points stop at the coast, so their water stays above them.
+  sink() {
+    const [land, water] = this.coast;
+    if (!DATA.map.shapes.tiled) water.bringToBack();
+    land.bringToBack();
   }
 
   // Data that are too coarse for the view are left out. Returns whether the coast is.
   fitScale() {
     const { base, tiles } = DATA.map;
     const widthKm = kmPerPixel(this.map) * this.map.getSize().x;
-    const opacity = Number(!tiles && widthKm >= base.coastFromKm);
-    for (const part of this.coast) if (part.options.fillOpacity !== opacity) part.setStyle({ opacity, fillOpacity: opacity });
-    this.show(this.lines, !tiles && widthKm >= base.linesFromKm);
+    for (const [parts, fromKm] of [[this.coast, base.coastFromKm], [this.lines, base.linesFromKm]]) {
+      const opacity = Number(!tiles && widthKm >= fromKm);
+      for (const part of parts) if (part.options.opacity !== opacity) part.setStyle({ opacity, fillOpacity: opacity });
+    }
     return !tiles && widthKm < base.coastFromKm;
   }
 

@@ -29,13 +29,15 @@ class RegionMap {
     layers.forEach((layer, i) => this.addSwitch(i, this.backdrop.own[i].group, layer.name));
     map.on("movestart", () => this.writing.replaceChildren());
     map.on("moveend", () => this.annotate());
+    matchMedia("print").addEventListener("change", () => this.refit());
   }
 
   addSwitch(id, layer, name = id) {
     const box = (this.switches[id] = html("input", { type: "checkbox", checked: "" }));
     layer?.addTo(this.map);
     box.addEventListener("change", () => {
-      if (layer) this.backdrop.show(layer, box.checked);
+      if (box.checked) layer?.addTo(this.map);
+      else layer?.remove();
       this.annotate();
     });
     byId("switches").append(html("label", {}, box, name));
@@ -89,6 +91,13 @@ class RegionMap {
     return labels.nodes(DATA.map.places.filter(wanted), project, Math.round((labels.size.x * labels.size.y) / 10000));
   }
 
+  // A page that is being printed gets no further frame, so the canvas is redrawn at once.
+  refit() {
+    this.map.invalidateSize({ animate: false });
+    this.showRegion(this.quake);
+    this.map.fire("moveend");
+  }
+
   // `inside` says which shapes to show at full strength.
   paint(values, scale, inside = () => true) {
     const outlined = this.count < 2000 && !DATA.map.shapes.tiled;
@@ -104,6 +113,7 @@ class RegionMap {
     if (!this.isPoints) return;
     const rank = (i) => (Number.isNaN(values[i]) ? -1 : values[i]);
     for (const i of [...values.keys()].sort((a, b) => rank(b) - rank(a))) this.shapes[i].bringToBack(); // the worst on top
+    this.backdrop.sink();
   }
 
   // The rupture and epicentre of `quake`, the picked unit, and the epicentres of all `scenarios`.

@@ -176,10 +176,6 @@ function startExplorer() {
     });
   }
   update().then(() => regionMap.showRegion(regionMap.quake));
-  matchMedia("print").addEventListener("change", () => {
-    map_regional.invalidateSize({ animate: false });
-    regionMap.showRegion(regionMap.quake);
-  });
 }
 
 unpackArrays().then(() => {
