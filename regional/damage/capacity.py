@@ -66,6 +66,7 @@ def _curve(building: BuildingClass, elastic_pct: float, lasting: str) -> tuple[n
     return period, sa03, acceleration * period * reduction_velocity(damping)
 
 
+@lru_cache(maxsize=1024)
 def driving_motions_g(building: BuildingClass, magnitude: float, elastic_pct: float) -> tuple[np.ndarray, np.ndarray]:
     """At `displacements_in`: SA(0.3) = A RA(B), and SA(1.0) = A T RV(B), or A T^2 RV(B_VD) / T_VD beyond T_VD."""
     period, sa03, sa10 = _curve(building, elastic_pct, duration(magnitude))

@@ -82,7 +82,7 @@ class Sample:
             self.fields.events[rows],
             [(one, counter.within(one)) for one in self.tiles if len(self.tiles) > 1],
         )
-        fields = SourceFields(self.fields.samplers, events)
+        fields = replace(self.fields, events=events)
         job = Job(fields, counter, events.magnitude, events.moment, events.rate, self.seed, tiles, self.needed[rows])
         return runner.run(step, job).among(rows, len(self.rate))
 
@@ -104,7 +104,7 @@ class Sample:
         assert isinstance(self.fields, SourceFields)
         models = [replace(shaking, amplification=amplification) for shaking in self.fields.samplers[0].models]
         samplers = [FieldSampler(old.sites, models, old.imts, old.residuals) for old in self.fields.samplers]
-        return replace(self, fields=SourceFields(samplers, self.fields.events))
+        return replace(self, fields=replace(self.fields, samplers=samplers))
 
 
 class Sampler:

@@ -1,7 +1,7 @@
 """Sampled events in blocks. A block's result depends on the job and its number alone, never on who runs it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -16,6 +16,7 @@ from scenarios.fields.vecchia import WIDTH
 from scenarios.geometry.ruptures import Ruptures
 
 BLOCK_EVENTS = 512
+_BLOCKS_KEPT = 64
 _MOST_SUMS = 5_000_000  # by event, zone, stock and class, in memory together
 
 
@@ -36,14 +37,26 @@ class Fields(Protocol):
 
 @dataclass(frozen=True)
 class SourceFields:
-    """Events from sources, with a sampler for each tile. Their ruptures are built a block at a time."""
+    """Events from sources, with a sampler for each tile. Their ruptures are built a block at a time.
+
+    The first blocks' are kept in `built`, since sensitivity, grades and plans count the same events again.
+    """
 
     samplers: Sequence[FieldSampler]
     events: EventSet
+    built: dict[bytes, Ruptures] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict:
+        return vars(self) | {"built": {}}
 
     def block(self, rows: slice) -> "RuptureFields":
         events = self.events[rows]
-        return RuptureFields(self.samplers, events.ruptures(), events.model, events.normals)
+        key = b"".join(column.tobytes() for column in (events.source, events.magnitude, events.place))
+        if (ruptures := self.built.get(key)) is None:
+            ruptures = events.ruptures()
+            if len(self.built) < _BLOCKS_KEPT and len(events) <= BLOCK_EVENTS:
+                self.built[key] = ruptures
+        return RuptureFields(self.samplers, ruptures, events.model, events.normals)
 
     def motion(self, rows: np.ndarray, bits: np.random.BitGenerator, tile: int = 0) -> np.ndarray:
         return self.block(slice(None)).motion(rows, bits, tile)
