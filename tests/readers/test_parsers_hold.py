@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import regional
 from exposure import gem
 from exposure.classes import TYPES, WEAK
+from regional.readers.files.xml_tree import Node
 from tests import files
 from tests.helpers import FAULTS, unit_frame
 
@@ -104,3 +105,10 @@ def test_damaged_input_is_read_or_refused(city, name, data):
     city.write(name, data.draw(damaged(text)))
     with contextlib.suppress(regional.InputError):
         assert regional.check(city.study(**changes))["understood"]
+
+
+def test_an_attribute_that_every_source_asks_for_is_noted_once():
+    """Or else reading a group takes time in the square of its sources."""
+    group = Node("sourceGroup", {"tectonicRegion": "Crust"}, 1)
+    assert {group.get("tectonicRegion") for _ in range(100)} == {"Crust"}
+    assert len(group._read) == 1 and not list(group.unused())

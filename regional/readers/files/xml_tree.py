@@ -36,7 +36,8 @@ class Node:
         return iter(self.children)
 
     def get(self, name: str, default: str = "") -> str:
-        self._read += (name,)
+        if name not in self._read:  # a group is asked once for each of its sources
+            self._read += (name,)
         return self.attributes.get(name, default)
 
     def all_attributes(self) -> dict[str, str]:
