@@ -23,10 +23,13 @@ def _widest_span(problem: AlarpProblem) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _cuts_at(problem: AlarpProblem, limit: float, span: tuple[np.ndarray, np.ndarray], deaths: np.ndarray) -> list[Cut]:
-    """For the levels that are furthest over the limit with these deaths."""
+    """For the levels that are furthest over the limit with these deaths, from the line under each event's part."""
     ratios, cuts = problem.ratios(deaths), []
+    low, high = nodes_around(span[0])[0], nodes_around(span[1])[0] + 1  # the spans, widened to whole nodes
+    at = np.clip(nodes_around(deaths)[0], low, high - 1)
     for level in sorted(problem.worst_levels(deaths, limit), key=lambda level: -ratios[level])[:4]:
-        slope, at_today = _lines_below(problem.weight[:, level], span, deaths, problem.deaths)
+        slope, height = _hull_edges(EXPECTED, np.ascontiguousarray(problem.weight[:, level]), low, high, at)
+        at_today = height + slope * problem.deaths
         relief = problem.savings @ (problem.rate * slope).astype(np.float32)
         cuts.append((relief.astype(float), problem.rate @ at_today * (1 - 1e-5) - limit))
     return cuts
@@ -120,18 +123,6 @@ def _savings_within(
             out[side] = np.minimum(out[side], total + 1e-5 * deaths)
     out[0] *= -1
     return out
-
-
-def _lines_below(
-    part: np.ndarray, span: tuple[np.ndarray, np.ndarray], near: np.ndarray, today: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each event, the slope of a line under `part` over its span of deaths, and its height at today's deaths.
-
-    It is the lower convex hull's edge at the deaths `near`, with spans widened to whole nodes.
-    """
-    low, high, at = nodes_around(span[0])[0], nodes_around(span[1])[0] + 1, nodes_around(near)[0]
-    slope, height = _hull_edges(EXPECTED, np.ascontiguousarray(part), low, high, np.clip(at, low, high - 1))
-    return slope, height + slope * today
 
 
 @kernel

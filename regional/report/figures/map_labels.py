@@ -22,6 +22,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "fault": {"color": GROUND["fault"], "style": "italic"},
     "facility": {"color": LAYER_COLOURS[0]},
 }
+_HALO = [withStroke(linewidth=2, foreground="#ffffffdd")]
 _AIR = np.array([-5, -4, 5, 4])  # points left free around a name
 
 
@@ -54,7 +55,8 @@ class Labels:
         return bool(inside and not ((of[:, :2] < box[2:]) & (of[:, 2:] > box[:2])).all(axis=1).any())
 
     def _spot(self, place: Place, at: np.ndarray, half: np.ndarray) -> np.ndarray | None:
-        sides, gaps = np.array(_SIDES), (3.5, 6.5, 11)
+        is_bare = place.kind == "town" and self._is_free(np.concatenate([at - 2, at + 2]), self.taken)
+        sides, gaps = np.array(_SIDES), (3.5, 5.5) if is_bare else (3.5, 6.5, 11)  # farther only to clear a mark
         spots = [at + side * (half + gap / np.hypot(*side)) for gap in gaps for side in sides]
         if place.kind == "area":  # with no mark to stand beside, a name that moved far would name another area
             spots = [at + (0, lines * self.font_size) for lines in (0, 0.6, -0.6, 1.2, -1.2)]
@@ -77,8 +79,7 @@ class Labels:
             if (spot := self._spot(place, at, half)) is None:
                 continue
             style = {"ha": "center", "va": "center_baseline", "transform": axes.transAxes, "zorder": 10}
-            halo = [withStroke(linewidth=2, foreground="#ffffffdd")]
-            axes.text(*spot / self.frame.size, text, fontsize=self.font_size, path_effects=halo, **style, **look)
+            axes.text(*spot / self.frame.size, text, fontsize=self.font_size, path_effects=_HALO, **style, **look)
             self.reserve(np.concatenate([spot - half, spot + half]) + _AIR)
             written += 1
             if place.kind == "town":

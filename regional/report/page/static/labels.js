@@ -47,7 +47,8 @@ class Labels {
       ruler.font = `${LABEL_FONTS[kind] ?? "11px"} sans-serif`;
       const [across, down] = [ruler.measureText(text).width / 2 + 1, 6.5];
       const beside = (gap) => SIDES.map(([x, y]) => at.add([x * (across + gap / Math.hypot(x, y)), y * (down + gap / Math.hypot(x, y))]));
-      const spots = kind === "area" ? [0, -7, 7, -14, 14].map((y) => at.add([0, y])) : [4, 8, 13, 18].flatMap(beside);
+      const gaps = kind === "town" && this.isFree(boxAround(at, 3)) ? [4, 7] : [4, 8, 13, 18]; // farther only to clear a mark
+      const spots = kind === "area" ? [0, -7, 7, -14, 14].map((y) => at.add([0, y])) : gaps.flatMap(beside);
       const spot = spots.find((one) => this.isFree(boxAround(one, across, down)));
       if (!spot) continue;
       most--;
