@@ -8,6 +8,7 @@ import pytest
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
+expect.set_options(timeout=120_000)  # a first calculation compiles its kernels
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH or in $CHROMIUM")
 COLOURS = "regionMap.shapes.map((shape) => shape.options.fillColor)"
@@ -28,6 +29,7 @@ def opened(browser, place, width=1280, height=800):
     context = browser.new_context(offline=not is_served, viewport={"width": width, "height": height})
     context.route(lambda url: url.startswith("http") and not url.startswith(address), lambda route: route.abort())
     page = context.new_page()
+    page.set_default_timeout(120_000)
     page.on("pageerror", lambda error: trouble.append(error.stack))
     page.on(
         "console", lambda note: note.type == "error" and "status of 400" not in note.text and trouble.append(note.text)
@@ -50,6 +52,13 @@ def find(page, name):
 def click_at(page, lon, lat):
     x, y = page.evaluate(f"Object.values(map_regional.latLngToContainerPoint([{lat}, {lon}]))")
     page.click("#map_regional", position={"x": x, "y": y})
+
+
+def move_by_key(page, key):
+    """Pan or zoom the focused map, and wait until it rests."""
+    page.evaluate("void (window.moved = new Promise((done) => map_regional.once('moveend', () => setTimeout(done))))")
+    page.keyboard.press(key)
+    page.evaluate("window.moved")
 
 
 def ran_no_markup(page):

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from regional.wording import figures
-from tests.browser import COLOURS, MARKUP, click_at, expect, find, needs_chromium, opened, ran_no_markup
+from tests.browser import COLOURS, MARKUP, click_at, expect, find, move_by_key, needs_chromium, opened, ran_no_markup
 from tests.helpers import FAULTS
 
 pytestmark = needs_chromium
@@ -19,8 +19,8 @@ def page(browser, serve, city, sections):
 
 def settled(page):
     """The totals, as each row's cells, once the forecasts are in."""
-    expect(page.locator("#results")).to_have_attribute("aria-busy", "false", timeout=60_000)
-    expect(page.locator("#totals")).not_to_contain_text("…", timeout=120_000)
+    expect(page.locator("#results")).to_have_attribute("aria-busy", "false")
+    expect(page.locator("#totals")).not_to_contain_text("…")
     return rows(page, "#totals")
 
 
@@ -121,15 +121,14 @@ def test_the_keyboard_alone_does_it_all(page):
     page.focus("#search")
     tab_to("map_regional")
     before = page.evaluate("map_regional.getCenter().lng")
-    page.keyboard.press("ArrowLeft")
-    page.wait_for_timeout(500)
+    move_by_key(page, "ArrowLeft")
     page.keyboard.press("Enter")
     centre = page.evaluate("map_regional.getCenter()")
     assert given_earthquake(page)["epicentre"] == pytest.approx([centre["lng"], centre["lat"]], abs=1e-3)
     assert centre["lng"] < before
     page.focus("#give-lines")
     tab_to("download")
-    with page.expect_download(timeout=60_000) as download:
+    with page.expect_download() as download:
         page.keyboard.press("Enter")
     assert download.value.path().read_bytes().startswith(b"%PDF")
     assert download.value.suggested_filename.endswith("magnitude_6.6_all_built_to_pre_code.pdf")

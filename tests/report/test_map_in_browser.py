@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import regional
-from tests.browser import expect, find, needs_chromium, opened
+from tests.browser import expect, find, move_by_key, needs_chromium, opened
 from tests.helpers import QUAKE
 
 pytestmark = needs_chromium
@@ -40,9 +40,8 @@ def test_sea_towns_and_degrees_with_names_that_never_collide(browser, demo, widt
         assert {"145°E", "38°S"} <= set(page.locator(".degree").all_inner_texts())
         assert "GSHHG" in page.inner_text("#credit") and "GeoNames" in page.inner_text("#credit")
         page.focus("#map_regional")
-        for key in ("Shift", "+", "ArrowRight", "-"):
-            page.keyboard.press(key)
-            page.wait_for_timeout(450)
+        for key in ("ArrowRight", "+", "ArrowLeft", "-"):
+            move_by_key(page, key)
             names = page.locator("#map_regional .place").evaluate_all(BOXES)
             others = page.locator("#map_regional :is(.dot, .degree, .leaflet-control)").evaluate_all(BOXES)
             assert len(names) >= 8
