@@ -119,9 +119,10 @@ def rings(polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def paths(shapes: np.ndarray) -> np.ndarray:
     """Lines, and the edges of areas, as plain line strings."""
-    parts = shapely.get_parts(shapely.get_parts(shapes))
-    edges = np.where(shapely.get_dimensions(parts) == 2, shapely.boundary(parts), parts)
-    lines = shapely.get_parts(edges)
+    is_plain = shapely.get_type_id(shapes) == shapely.GeometryType.LINESTRING
+    parts = shapely.get_parts(shapely.get_parts(shapes[~is_plain]))
+    is_area = shapely.get_dimensions(parts) == 2
+    lines = np.concatenate([shapes[is_plain], parts[~is_area], shapely.get_rings(parts[is_area])])
     return lines[shapely.length(lines) > 0]
 
 

@@ -4,11 +4,13 @@ import json
 from importlib.resources import files
 from itertools import combinations
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from regional.report.figures.drawing import styled
@@ -18,6 +20,7 @@ from regional.report.figures.print_map import draw_sheet
 from regional.report.geography import packaged
 from regional.report.geography.atlas import Atlas
 from regional.report.geography.base_map import TOO_COARSE
+from regional.report.scales import LAYER_COLOURS
 from tests.helpers import QUAKE
 
 TOWNS = {
@@ -175,3 +178,15 @@ def test_only_groups_that_are_areas_are_named_on_the_map(city):
 def test_degrees_across_the_date_line():
     marks = [degrees(value, "EW") for value in (179.5, 180, 180.25, 0, -0.1, 145.30000000001)]
     assert marks == ["179.5°E", "180°", "179.75°W", "0°", "0.1°W", "145.3°E"]
+
+
+def test_a_layers_lines_and_edges_are_printed_and_a_crowd_of_facilities_leaves_room_for_names(city):
+    shapes = [shapely.MultiLineString([[(145, -37.9), (145.1, -37.7)], [(144.9, -37.8), (145, -37.8)]])]
+    shapes.append(shapely.box(144.9, -37.9, 145.1, -37.7) - shapely.box(144.95, -37.85, 145, -37.8))
+    crowd = pd.DataFrame(
+        np.random.default_rng(0).uniform((144.8, -38), (145.3, -37.6), (3000, 2)), columns=["lon", "lat"]
+    )
+    main, *_ = printed(city.run(report={"layers": [gpd.GeoDataFrame(geometry=shapes, crs=4326), crowd]}))
+    (lines,) = [one.get_path() for one in main.patches if to_hex(one.get_edgecolor()) == LAYER_COLOURS[0]]
+    assert sorted(map(len, lines.to_polygons(closed_only=False))) == [2, 2, 5, 5]
+    assert len(main.texts) > 20

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path as Outline
@@ -47,16 +46,21 @@ class Frame:
     def holds(self, lon: float, lat: float) -> bool:
         return bool(self.box[0] < lon < self.box[2] and self.box[1] < lat < self.box[3])
 
+    def _add(self, vertices: np.ndarray, counts: np.ndarray, **style: Any) -> None:
+        codes = np.full(len(vertices), Outline.LINETO)
+        codes[np.cumsum(counts) - counts] = Outline.MOVETO
+        self.axes.add_artist(PathPatch(Outline(vertices, codes), **style))
+
     def fill(self, polygons: np.ndarray, **style: Any) -> None:
         if len(polygons):
-            vertices, counts, _ = rings(polygons)
-            codes = np.full(len(vertices), Outline.LINETO)
-            codes[np.cumsum(counts) - counts] = Outline.MOVETO
-            self.axes.add_artist(PathPatch(Outline(vertices, codes), **style))
+            self._add(*rings(polygons)[:2], **style)
 
-    def stroke(self, lines: np.ndarray, **style: Any) -> None:
+    def stroke(self, lines: np.ndarray, colour: str, **style: Any) -> None:
+        """Many lines to a path, but not more than matplotlib can draw. A city's every street is kept as pixels."""
         seen = lines[shapely.intersects(lines, shapely.box(*self.box))]
-        self.axes.add_collection(LineCollection([shapely.get_coordinates(one) for one in seen], **style), autolim=False)
+        style |= {"fill": False, "edgecolor": colour, "rasterized": len(seen) > 10_000}
+        for part in (seen[start : start + 1000] for start in range(0, len(seen), 1000)):
+            self._add(shapely.get_coordinates(part), shapely.get_num_coordinates(part), **style)
 
     def draw_ground(self, base: BaseMap, with_coast: bool, cuts_units: bool = False) -> None:
         if with_coast:
@@ -70,8 +74,8 @@ class Frame:
                 zorder=1.2 if cuts_units else 0.5,
             )
         if self.width_km >= LINES_FROM_KM:
-            self.stroke(base.rivers, color=GROUND["river"], linewidth=0.6, zorder=2)
-            self.stroke(base.borders, color=GROUND["border"], linewidth=0.9, linestyle="-.", zorder=2)
+            self.stroke(base.rivers, GROUND["river"], linewidth=0.6, zorder=2)
+            self.stroke(base.borders, GROUND["border"], linewidth=0.9, linestyle="-.", zorder=2)
 
     def mark_degrees(self, count: int, font_size: float) -> None:
         for axis, sides in ((self.axes.xaxis, "EW"), (self.axes.yaxis, "NS")):

@@ -130,13 +130,18 @@ def _draw_earthquake(frame: Frame, labels: Labels, canvas: Canvas, quake: Earthq
 def _draw_layers(frame: Frame, labels: Labels, atlas: Atlas) -> list[Any]:
     symbols = []
     for number, (layer, colour) in enumerate(zip(atlas.layers, LAYER_COLOURS, strict=False)):
-        places, size = layer.facilities[["lon", "lat"]].to_numpy(), 6 if len(layer.facilities) <= 200 else 3.5
+        places, size = (
+            layer.facilities[["lon", "lat"]].to_numpy(),
+            6 if len(layer.facilities) <= MOST_NAMED_DOTS else 3.5,
+        )
         marker = _MARKERS[LAYER_MARKS[number % len(LAYER_MARKS)]] if len(places) else ""
         look: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size, "mec": "white", "mew": 0.6}
+        lines = paths(layer.shapes)
         for pen, width in (("#ffffffb0", 1.7), (colour, 0.8)):
-            frame.stroke(paths(layer.shapes), color=pen, linewidth=width, zorder=3)
+            frame.stroke(lines, pen, linewidth=width, zorder=3)
         frame.axes.plot(*places.T, linestyle="", zorder=6, **look)
-        labels.avoid_marks(places, size / 2 + 1)
+        if len(places) <= MOST_NAMED_DOTS:  # more would leave no room for any name
+            labels.avoid_marks(places, size / 2 + 1)
         symbols.append(Line2D([], [], linewidth=0.7 if len(layer.shapes) else 0, label=short(layer.name, 24), **look))
     return symbols
 

@@ -11,7 +11,7 @@ import shapely
 from regional.readers.files.tables.table import key_of
 from regional.readers.hazard.earthquakes import Earthquake
 from regional.readers.map_layers import MapLayer
-from regional.report.canvas import Canvas
+from regional.report.canvas import MOST_NAMED_DOTS, Canvas
 from regional.report.geography import packaged
 from regional.report.geography.base_map import BaseMap
 from regional.risk.region import Region
@@ -22,7 +22,6 @@ from scenarios.sources.faults import FaultSource
 MINOR_SHARE = 0.01
 _MARGIN_DEGREES = 4.0
 _MOST_FAULTS = 500
-_MOST_NAMED_FACILITIES = 200
 
 
 class Place(NamedTuple):
@@ -181,7 +180,7 @@ def _places(
     facilities = [
         Place(name, lon, lat, "facility")
         for layer in layers
-        if len(layer.facilities) <= _MOST_NAMED_FACILITIES
+        if len(layer.facilities) <= MOST_NAMED_DOTS
         for name, lon, lat in layer.facilities[["name", "lon", "lat"]].itertuples(index=False)
     ]
     few = len(facilities) <= 20

@@ -77,7 +77,7 @@ class RegionMap {
       const { left, top, right, bottom } = node.getBoundingClientRect();
       labels.reserve([left - corner.x, top - corner.y, right - corner.x, bottom - corner.y]);
     }
-    const sites = this.backdrop.own.flatMap((own, i) => (switches[i].checked ? own.sites : []));
+    const sites = this.backdrop.own.flatMap((own, i) => (switches[i].checked && own.sites.length <= 200 ? own.sites : []));
     for (const mark of [...sites, ...(this.isPoints && this.count <= 200 ? this.shapes : [])]) {
       labels.avoid(boxAround(project(mark.getLatLng()), mark.getRadius()));
     }
