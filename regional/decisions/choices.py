@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # which loads its solvers only when a plan needs them
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, linprog, milp
 
 # A constraint: weights . x >= least.
 Cut = tuple[np.ndarray, float]
@@ -40,20 +41,20 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.cost)
 
-    def minimise(self, objective: np.ndarray, cuts: Sequence[Cut], gap: float) -> "scipy.optimize.OptimizeResult":
+    def minimise(self, objective: np.ndarray, cuts: Sequence[Cut], gap: float) -> OptimizeResult:
         """The solver's result, with `x` None if it found nothing. The node limit keeps it quick and repeatable."""
         scale = np.abs(objective).max() / 1e4 or 1.0
-        one_each = scipy.sparse.csr_array((np.ones(len(self)), (self.group, np.arange(len(self)))))
-        constraints = [scipy.optimize.LinearConstraint(one_each, ub=1)]
+        one_each = sparse.csr_array((np.ones(len(self)), (self.group, np.arange(len(self)))))
+        constraints = [LinearConstraint(one_each, ub=1)]
         if cuts:
             weights, least = np.array([cut[0] for cut in cuts]), np.array([cut[1] for cut in cuts])
             size = np.maximum(np.abs(weights).max(axis=1), 1e-300) / 1e3
-            constraints.append(scipy.optimize.LinearConstraint(weights / size[:, None], lb=least / size))
-        result = scipy.optimize.milp(
+            constraints.append(LinearConstraint(weights / size[:, None], lb=least / size))
+        result = milp(
             objective / scale,
             constraints=constraints,
             integrality=np.ones(len(self)),
-            bounds=scipy.optimize.Bounds(0, 1),
+            bounds=Bounds(0, 1),
             options={"mip_rel_gap": gap, "node_limit": 20_000 if gap == 0 else 200},
         )
         result.bound = (result.get("mip_dual_bound") or result.fun or 0.0) * scale
@@ -64,9 +65,9 @@ class Candidates:
         scale, count = np.abs(self.cost).max() / 1e4 or 1.0, len(self)
         weights, least = np.reshape([cut[0] for cut in cuts], (-1, count)), np.array([cut[1] for cut in cuts])
         size = np.maximum(np.abs(weights).max(axis=1, initial=0), 1e-300)
-        one_each = scipy.sparse.csr_array((np.ones(count), (self.group, np.arange(count))))
-        rows = scipy.sparse.vstack([scipy.sparse.csr_array(-weights / size[:, None]), one_each])
-        result = scipy.optimize.linprog(self.cost / scale, rows, np.append(-least / size, np.ones(one_each.shape[0])))
+        one_each = sparse.csr_array((np.ones(count), (self.group, np.arange(count))))
+        rows = sparse.vstack([sparse.csr_array(-weights / size[:, None]), one_each])
+        result = linprog(self.cost / scale, rows, np.append(-least / size, np.ones(one_each.shape[0])))
         if result.status == 2:
             return None
         solved = result.status == 0

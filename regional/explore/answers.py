@@ -30,7 +30,7 @@ def expected_answer(session: Session, trial: Trial) -> dict[str, Any]:
         "title": impact.title,
         "time": impact.time,
         "lines": trial.lines,
-        "expected": {key: impact.expected[key] for key in counts},
+        "expected": {key: total for key, total in impact.expected.items() if key in counts},
         "atLeast": impact.at_least,
         "empirical": impact.empirical,
         "districts": districts.to_dict("records"),

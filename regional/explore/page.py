@@ -1,7 +1,5 @@
 """The page: the report's map, and the choices that this study allows."""
 
-from typing import Any
-
 from exposure.classes import CODE_LEVELS
 from regional.explore.session import Session
 from regional.report.exports.summary import plain
@@ -20,11 +18,10 @@ def _regions(session: Session) -> list[str]:
     return [] if names == [""] else sorted(names, key=lambda name: tectonics.kind_named(name) in tectonics.SUBDUCTION)
 
 
-def first_earthquake(session: Session) -> dict[str, Any]:
-    """Under the centre of population."""
+def _centre(session: Session) -> tuple[float, float]:
+    """Of population, where the first earthquake is placed."""
     lon, lat = session.region.centre
-    epicentre = [round(float(sphere.unwrap(lon, 0)), 3), round(lat, 3)]
-    return {"magnitude": 6.5, "epicentre": epicentre, "region": next(iter(_regions(session)), None)}
+    return round(float(sphere.unwrap(lon, 0)), 3), round(lat, 3)
 
 
 def render(session: Session, nonce: str) -> str:
@@ -40,7 +37,7 @@ def render(session: Session, nonce: str) -> str:
         study=study,
         log=session.log,
         first_guess=first_guess(exposure),
-        first=first_earthquake(session),
+        centre=_centre(session),
         faults=sorted({fault.name for fault in atlas.faults}, key=str.casefold),
         has_country=exposure.country is not None,
         regions=_regions(session),

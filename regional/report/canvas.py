@@ -89,6 +89,15 @@ class Canvas:
         west, south, east, north = self.bounds
         return (west + east) / 2, (south + north) / 2
 
+    @property
+    def size(self) -> float:
+        """The longer side of the bounds, in degrees."""
+        return float((self.bounds[2:] - self.bounds[:2]).max())
+
+    def widened(self, degrees: float) -> np.ndarray:
+        """The bounds, with a margin."""
+        return self.bounds + np.array([-1, -1, 1, 1]) * degrees
+
     def near(self, points: np.ndarray) -> np.ndarray:
         """Rows of (lon, lat), on the region's side of the 180th meridian."""
         return np.column_stack([sphere.unwrap(points[:, 0], self.middle[0]), points[:, 1]])

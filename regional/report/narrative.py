@@ -9,7 +9,7 @@ from exposure.model import Exposure
 from regional.report.tables import extrapolated, source_shares
 from regional.risk.logic_tree import Tree
 from regional.routes.comparison import widest_gap
-from regional.routes.one_earthquake import Impact
+from regional.routes.one_earthquake import Impact, is_far_above
 from regional.routes.outcomes import Judged, Route
 from regional.steps.decisions.plan import Plan
 from regional.steps.findings import Findings
@@ -87,7 +87,7 @@ def second_opinion(found: Findings) -> str | None:
     if impact is None or impact.empirical is None:
         return None
     own = impact.expected["deaths"]
-    is_lowered = own > 3 * max(impact.empirical, 1) and impact.toll < own
+    is_lowered = is_far_above(own, impact.empirical) and impact.toll < own
     if not (is_lowered or impact.opinions_differ):
         return None
     advice = "In past disasters the higher was often nearer." if is_lowered else "Trust neither far."

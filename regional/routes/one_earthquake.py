@@ -114,6 +114,11 @@ class Impact:
         ]
 
 
+def is_far_above(deaths: float, empirical: float) -> bool:
+    """Whether the buildings' toll is so far above PAGER's that a forecast drawn toward that is in doubt."""
+    return deaths > 3 * max(empirical, 1)
+
+
 def suited(vulnerability: Vulnerability, quake: Earthquake, exposure: Exposure, log: Log) -> Vulnerability:
     """The study's, or the PGA curves for a ShakeMap that has no spectral accelerations."""
     needed = set(vulnerability.imts(exposure.classes))
@@ -266,7 +271,7 @@ def _forecast(
         f"A forecast adds to the scatter of shaking a model error with a coefficient of variation of {error:g}, "
         f"{basis}.{pager_part}"
     )
-    if blended and empirical is not None and expected > 3 * max(empirical, 1):
+    if blended and empirical is not None and is_far_above(expected, empirical):
         log.warn(
             f"{quake.key}: PAGER's lower toll draws the forecast down. "
             f"In tests on past disasters such forecasts were often "

@@ -132,8 +132,7 @@ class FieldSampler:
             kinds.setdefault(values, []).append(row)
         alike: dict[Hashable, tuple[Context, list[int]]] = {}
         for values, rows in kinds.items():
-            earthquake = object.__new__(Context)  # its frozen __init__ would be the slowest part of a small region
-            vars(earthquake).update(zip(terms, values, strict=True))
+            earthquake = Context(**dict(zip(terms, values, strict=True)))
             alike.setdefault(shaking.model.signature(earthquake) if soils else None, (earthquake, []))[1].extend(rows)
         rest, step = alike.pop(None, (None, []))[1], max(1, _VALUES_AT_ONCE // len(self.sites))
         for rows in (rest[start : start + step] for start in range(0, len(rest), step)):

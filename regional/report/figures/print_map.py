@@ -73,10 +73,9 @@ def _around(points: np.ndarray, margin: float) -> np.ndarray:
 def _view(canvas: Canvas, quake: Earthquake | None) -> np.ndarray:
     """The region, with the whole rupture or else the epicentre if that leaves the region large enough to read."""
     corners = canvas.bounds.reshape(2, 2)
-    size = np.ptp(corners, axis=0).max()
     for extra in (quake.footprint, np.reshape(quake.epicentre or (), (-1, 2))) if quake else ():
         both = np.vstack([corners, canvas.near(extra)])
-        if np.ptp(both, axis=0).max() < 1.5 * size:
+        if np.ptp(both, axis=0).max() < 1.5 * canvas.size:
             return _around(both, 0.03)
     return _around(corners, 0.02)
 

@@ -47,12 +47,10 @@ class Fault:
 
     @property
     def width(self) -> float:
-        return fault_width(self.share)
-
-
-def fault_width(share: float | None) -> float:
-    """In pixels."""
-    return 1.2 if share is None else 1.0 if share < MINOR_SHARE else 1 + 6 * float(np.sqrt(share))
+        """In pixels."""
+        if self.share is None:
+            return 1.2
+        return 1.0 if self.is_minor else 1 + 6 * float(np.sqrt(self.share))
 
 
 @dataclass(frozen=True)
@@ -150,8 +148,8 @@ def _own_places(region: Region, canvas: Canvas) -> list[Place]:
 
 def _towns(canvas: Canvas, extent: np.ndarray) -> list[Place]:
     """Every size of town at the region, and the large ones around it."""
-    size = float((canvas.bounds[2:] - canvas.bounds[:2]).max())
-    near = packaged.towns(canvas.bounds + np.array([-1, -1, 1, 1]) * max(size / 3, 0.3), 500 if size < 3 else 15_000)
+    size = canvas.size
+    near = packaged.towns(canvas.widened(max(size / 3, 0.3)), 500 if size < 3 else 15_000)
     both = pd.concat([_spread(near, 400, size / 25), _spread(packaged.towns(extent, 15_000), 150, 0.3)])
     both = both.drop_duplicates().sort_values("population", ascending=False, kind="stable")
     return [Place(name, lon, lat, "town") for name, lon, lat, _ in both.itertuples(index=False) if len(name) <= 28]

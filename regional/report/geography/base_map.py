@@ -29,10 +29,10 @@ class BaseMap:
 
     @classmethod
     def around(cls, canvas: Canvas, extent: np.ndarray) -> "BaseMap":
-        size = float((canvas.bounds[2:] - canvas.bounds[:2]).max())
+        size = canvas.size
         resolution = packaged.resolution_for(size * sphere.KM_PER_DEGREE)
         levels, shores = _shores(resolution, extent)
-        near = canvas.bounds + np.array([-1, -1, 1, 1]) * max(size / 4, 0.2)
+        near = canvas.widened(max(size / 4, 0.2))
         shores, lost = _thinned(shores, near)
         tolerance_km = max(packaged.TOLERANCE_KM[resolution], lost * sphere.KM_PER_DEGREE)
         water, coast_from_km = _water(levels, shores, extent), _WIDTHS_OF_TOLERANCE * tolerance_km

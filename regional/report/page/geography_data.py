@@ -95,10 +95,9 @@ def _shapes(canvas: Canvas, exposure: Exposure, arrays: Arrays) -> dict[str, Any
 def _layer(layer: MapLayer, number: int, atlas: Atlas, arrays: Arrays) -> dict[str, Any]:
     """Where it is too large for a page, lines lose detail and then the shortest go, and so do far facilities."""
     canvas, most = atlas.canvas, _MOST_LAYER_VERTICES // len(atlas.layers)
-    size = float((canvas.bounds[2:] - canvas.bounds[:2]).max())
-    whole = paths(shapely.clip_by_rect(paths(layer.shapes), *(canvas.bounds + size * np.array([-1, -1, 1, 1]))))
+    whole = paths(shapely.clip_by_rect(paths(layer.shapes), *canvas.widened(canvas.size)))
     for share in (1e-4, 4e-4, 2e-3):
-        lines = shapely.simplify(whole, size * share)
+        lines = shapely.simplify(whole, canvas.size * share)
         if shapely.get_num_coordinates(lines).sum() <= most:
             break
     lines = lines[np.argsort(-shapely.length(lines), kind="stable")]

@@ -19,7 +19,7 @@ from regional.report.page.arrays import Arrays
 from regional.report.page.chart_data import ChartData
 from regional.report.page.geography_data import geography
 from regional.report.page.map_data import MapData
-from regional.report.tables import slugs
+from regional.report.tables import slugs, source_shares
 from regional.risk.criteria import zone_of
 from regional.routes.outcomes import Judged
 from regional.steps.findings import Findings
@@ -115,6 +115,7 @@ def write_page(
         route=route,
         canvas=canvas,
         picture=picture,
+        source_shares=source_shares,
         loss_titles=scales.LOSSES,
         unknowns=narrative.UNKNOWNS,
         zone_names=wording.ZONE_NAMES,
